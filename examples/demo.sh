@@ -16,5 +16,7 @@ until python -c 'import sys, requests; requests.get(sys.argv[1]).raise_for_statu
   kill -0 $service 2>/dev/null || { cat "$CELLFORM_DATA_DIR/log" >&2; exit 1; }
   sleep 0.2
 done
+CELLFORM_API_KEY=$(cellform keys show)
+export CELLFORM_API_KEY
 echo "The service is up at $url. Submitting Example II."
 cellform submit "$(dirname "$0")/example2.json" --server "$url" --max-cells 5 --max-cell-size 5 --wait

@@ -51,6 +51,7 @@ def test_an_install_from_git_solves_and_serves_elsewhere(installed, tmp_path):
     server = Server(tmp_path, here["env"], program=program)
     try:
         server.await_answer()
+        here["env"]["CELLFORM_API_KEY"] = run(program, "keys", "show", **here).strip()
         served = json.loads(
             run(program, "submit", problem, *LIMITS, "--server", server.url, "--wait", "--json", **here)
         )

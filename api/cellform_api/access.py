@@ -1,6 +1,5 @@
-"""Who may ask: the holder of a key or, while the service has no keys, a program on this machine."""
+"""Who may ask: the holder of a key or, with CELLFORM_AUTH=none, any program on this machine."""
 
-import re
 from ipaddress import ip_address
 from urllib.parse import urlsplit
 
@@ -10,10 +9,6 @@ from werkzeug.exceptions import Forbidden, Unauthorized
 
 from cellform._jobs import keys
 from cellform_api.service import Service
-
-_PROXY_HEADER = re.compile(
-    r"(x-)?forwarded(-.+)?|via|x-(real|client)-ip|true-client-ip|cf-connecting-ip|x-(original|envoy)-.+", re.IGNORECASE
-)
 
 
 def is_loopback(host: str) -> bool:
@@ -34,56 +29,43 @@ def _foreign_sign() -> str | None:
     return None if origin is None or origin.lower() == f"http://{host}".lower() else "Origin"
 
 
-def _forwarding_sign() -> str | None:
-    """A proxy on this machine makes every caller look local, and nginx rewrites Host to suit."""
-    # Unless it is told otherwise, nginx adds no header, but speaks HTTP/1.0.
-    if request.environ.get("SERVER_PROTOCOL") == "HTTP/1.0":
-        return "HTTP/1.0"
-    return next((name for name, _ in request.headers if _PROXY_HEADER.fullmatch(name)), None)
+def _bearer() -> str:
+    scheme, _, token = request.headers.get("Authorization", "").partition(" ")
+    return token.strip() if scheme.lower() == "bearer" else ""
 
 
 class Gate:
     def __init__(self, app: Flask, service: Service) -> None:
         self._service = service
         self._limiter = keys.RateLimiter(service.database, service.settings.requests_per_minute)
-        self._keys_exist = False
-        app.before_request(self._admit)
+        app.before_request(self._admit_without_key if service.settings.auth == "none" else self._admit)
+        app.add_url_rule("/page/sign-in", "sign_in", self._trade_ticket, methods=["POST"])
 
-    def _needs_key(self) -> bool:
-        settings = self._service.settings
-        if settings.auth:
-            return settings.auth == "keys"
-        if not (settings.embedded and self._service.on_loopback):
-            return True
-        # Asked anew until it is so, since the first key takes effect with no restart.
-        self._keys_exist = self._keys_exist or keys.any_key_exists(self._service.database)
-        return self._keys_exist
+    def _admit_without_key(self) -> None:
+        if header := _foreign_sign():
+            raise Forbidden(
+                f"With CELLFORM_AUTH=none, the service refuses a foreign {header}. Use it as localhost, "
+                "or start it without that setting and send a key."
+            )
+        g.owner = keys.DEFAULT_OWNER
 
     def _admit(self) -> None:
-        if (header := _foreign_sign()) and not self._needs_key():
-            raise Forbidden(
-                f"With no keys, the service refuses a foreign {header}. Use it as localhost, "
-                "or make a key with `cellform keys create NAME`."
-            )
-        if request.endpoint and request.path.startswith(("/v1/", "/metrics")):
-            g.owner = self._identify() if self._needs_key() else self._admit_without_key()
+        if not (request.endpoint and request.path.startswith(("/v1/", "/metrics"))):
+            return
+        if not (token := _bearer()):
+            raise self._refusal("This service needs a key, in the header `Authorization: Bearer KEY`.")
+        if not (key := keys.find_key(self._service.database, token)):
+            raise self._refusal("This key is unknown, or was revoked.")
+        g.key_id, g.owner = key.id, key.owner
+        self._limiter.count(key.id)
 
-    def _admit_without_key(self) -> str:
-        if sign := _forwarding_sign():
-            raise Forbidden(
-                f"This request seems to come through a proxy ({sign}), and with no keys the service would be open "
-                "to all who reach that proxy. Make a key with `cellform keys create NAME`."
-            )
-        return keys.DEFAULT_OWNER
+    def _trade_ticket(self) -> dict[str, str]:
+        key = self._service.ticket and self._service.ticket.trade(_bearer())
+        if not (key and keys.find_key(self._service.database, key)):
+            raise self._refusal("This link was used already, or is too old.")
+        return {"key": key}
 
-    def _identify(self) -> str:
-        scheme, _, token = request.headers.get("Authorization", "").partition(" ")
-        if scheme.lower() != "bearer":
-            detail = "Send a key as `Authorization: Bearer KEY`. `cellform keys create NAME` makes one."
-        elif key := keys.find_key(self._service.database, token.strip()):
-            g.key_id = key.id
-            self._limiter.count(key.id)
-            return str(key.owner)
-        else:
-            detail = "This key is unknown, or was revoked."
-        raise Unauthorized(detail, www_authenticate=WWWAuthenticate("bearer", {"realm": "cellform"}))
+    def _refusal(self, cause: str) -> Unauthorized:
+        command = "cellform keys show" if self._service.settings.embedded else "cellform keys create NAME"
+        detail = f"{cause} To get a key, run `{command}` on the service's host, as its user and with its settings."
+        return Unauthorized(detail, www_authenticate=WWWAuthenticate("bearer", {"realm": "cellform"}))

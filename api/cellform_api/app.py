@@ -46,7 +46,7 @@ def create_routes(service: Service) -> Flask:
     app.url_map.merge_slashes = False
     app.extensions["cellform"] = service
     app.config |= {"MAX_FORM_MEMORY_SIZE": errors.MAX_FORM_FIELD_BYTES, "MAX_FORM_PARTS": errors.MAX_FORM_PARTS}
-    add_routes_and_spec(app)
+    add_routes_and_spec(app, needs_key=service.settings.auth == "keys")
     errors.handle_errors(app)
     return app
 
@@ -62,6 +62,8 @@ def _complete(response: Response) -> Response:
     response.headers["X-Request-Id"] = g.request_id
     response.headers.setdefault("X-Content-Type-Options", "nosniff")
     response.headers.setdefault("Content-Security-Policy", "frame-ancestors 'self'")
+    # No path or query, where a key may stand by mistake. Under `no-referrer`, some browsers send `Origin: null`.
+    response.headers["Referrer-Policy"] = "strict-origin"
     response.headers.setdefault("Cache-Control", "no-store")
     ids = {name: g.get(name) for name in LOGGED_IDS}
     ids |= {name: value for name, value in (request.view_args or {}).items() if name.endswith("_id")}

@@ -12,6 +12,7 @@ from flask import Flask, Response, g, jsonify, request
 from werkzeug.exceptions import HTTPException, MethodNotAllowed, NotFound, RequestEntityTooLarge
 
 from cellform._jobs.errors import ConflictError, NotFoundError, OverCapError, UnavailableError
+from cellform._jobs.logs import hide_keys
 from cellform._jobs.tables import new_id
 from cellform._model.errors import CellformError, Fault, InfeasibleError, InputError
 from cellform._model.limits import MAX_BYTES
@@ -35,7 +36,7 @@ def raw_refusal(status: int, detail: str) -> bytes:
     """A whole HTTP reply, for a request that is too malformed or too long to reach Flask."""
     phrase = HTTPStatus(status).phrase
     document = _head(status, phrase.lower().replace(" ", "_"), detail or phrase) | {"request_id": new_id("req")}
-    body = json.dumps(document)
+    body = hide_keys(json.dumps(document))
     headers = f"Connection: close\r\nContent-Type: {MEDIA_TYPE}\r\nContent-Length: {len(body)}"
     return f"HTTP/1.1 {status} {phrase}\r\n{headers}\r\n\r\n{body}".encode("ascii")
 
@@ -43,6 +44,7 @@ def raw_refusal(status: int, detail: str) -> bytes:
 def _problem(status: int, code: str, detail: str, faults: Iterable[Fault] = (), **more: Any) -> Response:
     errors = {"errors": listed} if (listed := list(map(asdict, faults))) else {}
     response = jsonify({**_head(status, code, detail), **errors, **more, "request_id": g.request_id})
+    response.set_data(hide_keys(response.get_data(as_text=True)))
     response.status_code, response.content_type = status, MEDIA_TYPE
     return response
 

@@ -237,7 +237,7 @@ class StoredProblemSchema(ProblemHeadSchema):
 
 class CallerSchema(Reply):
     name = fields.String(**_ALWAYS, metadata=about("What the caller's work is stored under."))
-    key_id = fields.String(**_OR_NULL, metadata=about("Null while the service has no keys."))
+    key_id = fields.String(**_OR_NULL, metadata=about("Null with CELLFORM_AUTH=none."))
 
 
 class HealthSchema(Reply):

@@ -11,6 +11,7 @@ from cellform._jobs import lifecycle
 from cellform._jobs.database import Database
 from cellform._jobs.errors import UnavailableError
 from cellform._jobs.settings import Settings
+from cellform_api.ticket import Ticket
 
 # In each process. Requests that wait leave a third of the threads to the others.
 MOST_LONG_POLLS = MOST_HEAVY_REQUESTS = 32
@@ -21,8 +22,8 @@ THREADS = 96
 class Service:
     settings: Settings
     database: Database
-    on_loopback: bool
     announce: Callable[[str], None]  # tells the workers of a new job or batch
+    ticket: Ticket | None = None  # of the link that was printed
     stopping: threading.Event = field(default_factory=threading.Event)
     long_polls: threading.Semaphore = field(default_factory=lambda: threading.Semaphore(MOST_LONG_POLLS))
 

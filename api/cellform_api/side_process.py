@@ -27,9 +27,7 @@ def main() -> None:
     set_up_logging(settings.log_level)
     announced: list[str] = []
     no_long_polls = threading.Semaphore(0)  # the parent has waited already
-    app = create_routes(
-        Service(settings, Database(settings.database_url), False, announced.append, long_polls=no_long_polls)
-    )
+    app = create_routes(Service(settings, Database(settings.database_url), announced.append, long_polls=no_long_polls))
     # A large problem is millions of objects and no cycle. Looking for cycles meanwhile would double the time.
     gc.set_threshold(1_000_000)
     with suppress(EOFError, ConnectionError):

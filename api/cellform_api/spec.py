@@ -22,8 +22,9 @@ from cellform_api.routes import batches, comparisons, deliveries, health, jobs, 
 
 _ABOUT = (
     "Cell formation with alternative routings. Submit a job, poll it or await its webhook, and fetch its plan. "
-    "A service on loopback that has no keys asks for none."
+    "To try a call, press Authorize and paste a key."
 )
+_KEY = "`cellform keys show` prints the embedded service's key, and `cellform keys create NAME` makes another."
 # Each of these fields takes a machine's id, or one of these objects.
 _OBJECT_FORMS: dict[type, list[type]] = {
     MachineField: [MachineSchema],
@@ -57,13 +58,14 @@ def _webhook(event: str, data: dict[str, Any]) -> dict[str, Any]:
     return {"post": operation}
 
 
-def add_routes_and_spec(app: Flask) -> None:
+def add_routes_and_spec(app: Flask, *, needs_key: bool) -> None:
     app.url_map.converters["id"] = _IdConverter
     about = {"title": "cellform", "version": version("cellform"), "info": {"description": _ABOUT}}
-    api = _Api(app, spec_kwargs={**about, "openapi_version": "3.1.0", "security": [{"key": []}, {}]})
+    security: list[dict[str, list[str]]] = [{"key": []}] if needs_key else [{"key": []}, {}]
+    api = _Api(app, spec_kwargs={**about, "openapi_version": "3.1.0", "security": security})
     for status in HTTPStatus:
         api.spec.components.response(f"Error{status:d}", error_reply(status), lazy=True)
-    api.spec.components.security_scheme("key", {"type": "http", "scheme": "bearer"})
+    api.spec.components.security_scheme("key", {"type": "http", "scheme": "bearer", "description": _KEY})
     api.register_converter(_IdConverter, lambda _: {"type": "string", "pattern": f"^{ID_PATTERN}$"})
     converter = api.ma_plugin.converter
 

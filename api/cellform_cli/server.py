@@ -23,6 +23,8 @@ from cellform_api.access import is_loopback
 from cellform_api.app import create_app
 from cellform_api.errors import raw_refusal
 from cellform_api.service import THREADS, Service
+from cellform_api.ticket import Ticket
+from cellform_cli.link import print_link, ticket_for
 from cellform_worker.runner import Runner
 
 log = logging.getLogger("cellform.server")
@@ -59,11 +61,18 @@ class Server(BaseApplication):  # type: ignore[misc]
         self._stopping = threading.Event()
         self._closer: threading.Thread | None = None
         self._runner: Runner | None = None
+        self._key: str | None = None
+        self._ticket: Ticket | None = None
         if settings.auth == "none" and not is_loopback(self._host):
             raise InputError.at(
                 "", "With CELLFORM_AUTH=none the service answers only on loopback. Use keys, or drop --host."
             )
         super().__init__()
+
+    def serve(self, key: str | None) -> None:
+        """The printed link signs in with `key`."""
+        self._key = key
+        self.run()
 
     def load_config(self) -> None:
         config = {
@@ -76,7 +85,7 @@ class Server(BaseApplication):  # type: ignore[misc]
             "graceful_timeout": 15,
             "logger_class": _JsonLogger,
             "control_socket_disable": True,
-            "post_worker_init": lambda worker: self._watch(worker),
+            "post_worker_init": lambda worker: self._begin(worker),
             "worker_exit": lambda arbiter, worker: self._close(),
         }
         for name, value in config.items():
@@ -98,8 +107,15 @@ class Server(BaseApplication):  # type: ignore[misc]
             def announce(subject_id: str) -> None:
                 runner.wake()
 
-        database = Database(settings.database_url)
-        return create_app(Service(settings, database, is_loopback(self._host), announce, self._stopping))
+        # Made here, so that a process which replaces a dead one does not honour a used ticket again.
+        self._ticket = ticket_for(self._key) if self._key else None
+        return create_app(Service(settings, Database(settings.database_url), announce, self._ticket, self._stopping))
+
+    def _begin(self, worker: Any) -> None:
+        self._watch(worker)
+        if self._settings.embedded:
+            host, port, *_ = worker.sockets[0].getsockname()
+            print_link(self._settings, host, port, self._ticket)
 
     def _watch(self, worker: Any) -> None:
         def close_when_told() -> None:

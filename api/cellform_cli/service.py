@@ -1,5 +1,6 @@
 """The commands that run and look after the service. Their settings come from CELLFORM_* variables."""
 
+import logging
 import platform
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,6 +15,8 @@ from cellform_cli.output import note
 if TYPE_CHECKING:
     from cellform._jobs.database import Database
     from cellform._jobs.settings import Settings
+
+log = logging.getLogger("cellform.server")
 
 _concurrency = click.option(
     "--concurrency",
@@ -30,10 +33,12 @@ def _refuse_windows(command: str) -> None:
 
 def _settings() -> "Settings":
     from cellform._jobs.logs import set_up_logging
+    from cellform._jobs.private_files import make_data_folder_private
     from cellform._jobs.settings import read_settings
 
     settings = read_settings()
     set_up_logging(settings.log_level)
+    make_data_folder_private(settings.data_dir)
     return settings
 
 
@@ -59,7 +64,7 @@ def _database(settings: "Settings", *, migrating: bool) -> Iterator["Database"]:
 
 
 @click.command()
-@click.option("--host", default="127.0.0.1", show_default=True, help="Any address but loopback needs keys.")
+@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
 @click.option("--port", type=click.IntRange(0, 65535), metavar="PORT", default=8000, show_default=True)
 @click.option(
     "--processes", type=click.IntRange(1, 64), metavar="N", help="API processes, with a broker.  [default: 2]"
@@ -68,7 +73,8 @@ def _database(settings: "Settings", *, migrating: bool) -> Iterator["Database"]:
 def serve(host: str, port: int, processes: int | None, concurrency: int | None) -> None:
     """Run the HTTP API and the web page.
 
-    Without CELLFORM_BROKER_URL it also migrates the database and runs the jobs itself.
+    Without CELLFORM_BROKER_URL it also migrates the database, runs the jobs itself, and prints a link that opens the
+    page signed in.
     """
     _refuse_windows("serve")
     from cellform_cli.server import Server, check_address
@@ -80,10 +86,19 @@ def serve(host: str, port: int, processes: int | None, concurrency: int | None) 
         raise InputError.at("", "With a broker, the workers solve. Give --concurrency to `cellform worker`.")
     server = Server(settings, host, port, processes or (1 if settings.embedded else 2), concurrency)
     check_address(host, port)
-    if settings.embedded:
-        with _database(settings, migrating=True):
-            pass
-    server.run()
+    server.serve(_prepare_embedded(settings) if settings.embedded else None)
+
+
+def _prepare_embedded(settings: "Settings") -> str | None:
+    """Migrates, and gives the key with which the link signs in."""
+    from cellform._jobs.default_key import default_key
+
+    with _database(settings, migrating=True) as database:
+        try:
+            return default_key(database, settings.data_dir) if settings.auth == "keys" else None
+        except CellformError as error:  # the holders of other keys can still be served
+            log.warning("The link will not sign in. %s", error)
+            return None
 
 
 @click.command()
@@ -118,7 +133,7 @@ def migrate() -> None:
 
 @click.group()
 def keys() -> None:
-    """Create, list and revoke API keys."""
+    """Show, create, list and revoke API keys."""
 
 
 @contextmanager
@@ -129,24 +144,35 @@ def _key_store() -> Iterator["Database"]:
 
 
 @keys.command()
+def show() -> None:
+    """Print the embedded service's key, of the name `default`.
+
+    It is kept in the data folder. If there is none yet, or it was revoked, a new one is made.
+    """
+    from cellform._jobs.default_key import default_key
+
+    settings = _settings()
+    if not settings.embedded:
+        raise InputError.at(
+            "",
+            "With CELLFORM_BROKER_URL, the service keeps no key that could be shown. Make one with "
+            "`cellform keys create NAME`. The name `default` sees the work that was stored with no key.",
+        )
+    with _database(settings, migrating=True) as database:
+        click.echo(default_key(database, settings.data_dir))
+
+
+@keys.command()
 @click.argument("name")
 def create(name: str) -> None:
     """Print a new key. It is not stored, and cannot be shown again.
 
-    Data belongs to NAME, which may have several keys. What was stored with no key belongs to `default`.
+    Data belongs to NAME, which may have several keys. A key sees no other name's work, not even that of `default`.
     """
-    from cellform._jobs.keys import DEFAULT_OWNER, create_key, list_keys
+    from cellform._jobs.keys import create_key
 
     with _key_store() as database:
-        is_first = not list_keys(database)
         click.echo(create_key(database, name))
-        if is_first:
-            note("This is the first key. From now on, every request needs one.")
-        if is_first and name != DEFAULT_OWNER:
-            note(
-                f"Work that was stored with no key belongs to the name `{DEFAULT_OWNER}`, and this key cannot see it. "
-                f"`cellform keys create {DEFAULT_OWNER}` makes one that does."
-            )
 
 
 @keys.command("list")

@@ -20,7 +20,9 @@ _OUTAGE_SECONDS = 120  # a job outlives a restart of the server, so the wait for
 @problem_flags
 @option_flags
 @click.option("--server", metavar="URL", default="http://127.0.0.1:8000", show_default=True, help="The service.")
-@click.option("--key", metavar="KEY", envvar="CELLFORM_API_KEY", show_envvar=True, help="An API key.")
+@click.option(
+    "--key", metavar="KEY", envvar="CELLFORM_API_KEY", show_envvar=True, help="As `cellform keys show` prints it."
+)
 @click.option(
     "--ca-file", metavar="FILE", envvar="CELLFORM_CA_FILE", show_envvar=True, help="A private authority's certificate."
 )

@@ -30,7 +30,7 @@ with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
     page.locator("#floor svg").screenshot(path=HERE / "floor.png")
 
     with embedded_service(Path(folder)) as service:
-        page.goto(service.url)
+        page.goto(service.link())
         page.get_by_role("button", name="Gear shop with prices").click()
         page.get_by_role("button", name="Run the study").wait_for()
         page.set_viewport_size({"width": WIDTH, "height": 1200})

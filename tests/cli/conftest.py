@@ -29,6 +29,13 @@ def cellform(folder):
 
 
 @pytest.fixture(scope="session")
-def server(tmp_path_factory):
-    with embedded_service(tmp_path_factory.mktemp("service")) as service:
-        yield service.url
+def service(tmp_path_factory):
+    with embedded_service(tmp_path_factory.mktemp("service")) as running:
+        yield running
+
+
+@pytest.fixture
+def server(service, monkeypatch):
+    """The service's address, with its key in the environment."""
+    monkeypatch.setenv("CELLFORM_API_KEY", service.key)
+    return service.url

@@ -4,14 +4,14 @@ import subprocess
 
 import pytest
 
-from tests.support.servers import CELLFORM, PATIENCE, embedded_service, environment, eventually, free_port, http_session
+from tests.support.servers import CELLFORM, PATIENCE, eventually, free_port, http_session
 
 EXAMPLE = "examples/example1.json --max-cell-size 2"
 
 
-def test_it_prints_the_id_of_the_job(cellform, server):
+def test_it_prints_the_id_of_the_job(cellform, service, server):
     job_id = cellform(f"submit {EXAMPLE} --server {server}/ --priority 7").stdout.strip()
-    job = http_session().get(f"{server}/v1/jobs/{job_id}").json()
+    job = http_session(service.key).get(f"{server}/v1/jobs/{job_id}").json()
     assert (job["label"], job["priority"], job["options"]) == ("example1.json", 7, {"max_cell_size": 2})
 
 
@@ -44,19 +44,20 @@ def test_no_server_gives_status_1(cellform, server):
     assert "answered 404" in cellform(f"submit {EXAMPLE} --server {server}/elsewhere", status=1).stderr
 
 
-def test_a_key_comes_from_the_flag_or_the_environment(cellform, folder):
-    env = environment(CELLFORM_DATA_DIR=folder / "data")
-    key = subprocess.check_output([CELLFORM, "keys", "create", "erp"], env=env, text=True).strip()
-    with embedded_service(folder) as service:
-        line = f"submit {EXAMPLE} --server {service.url}"
-        assert "CELLFORM_API_KEY" in cellform(line, status=1, env={"CELLFORM_API_KEY": None}).stderr
-        assert json.loads(cellform(f"{line} --key {key} --json").stdout)["status"] in ("queued", "running")
-        cellform(line, env={"CELLFORM_API_KEY": key})
+def test_a_key_comes_from_the_flag_or_the_environment_and_never_from_the_data_folder(cellform, service):
+    line = f"submit {EXAMPLE} --server {service.url}"
+    for key in (None, "cf_wrong"):
+        env = {"CELLFORM_API_KEY": key, "CELLFORM_DATA_DIR": str(service.data_dir)}
+        refusal = cellform(line, status=1, env=env).stderr
+        assert "`cellform keys show`" in refusal
+        assert "CELLFORM_API_KEY" in refusal
+    assert json.loads(cellform(f"{line} --key {service.key} --json").stdout)["status"] in ("queued", "running")
+    cellform(line, env={"CELLFORM_API_KEY": service.key})
 
 
-def test_ctrl_c_cancels_the_job_and_gives_its_best_plan(folder, server):
+def test_ctrl_c_cancels_the_job_and_gives_its_best_plan(folder, service, server):
     def has_a_plan():
-        jobs = http_session().get(f"{server}/v1/jobs").json()["items"]
+        jobs = http_session(service.key).get(f"{server}/v1/jobs").json()["items"]
         return any(job["label"] == "long" and job["metrics"] for job in jobs)
 
     command = [CELLFORM, "submit", "examples/factory-100.json", "--time-limit", "3000", "--label", "long"]
@@ -69,6 +70,5 @@ def test_ctrl_c_cancels_the_job_and_gives_its_best_plan(folder, server):
             process.kill()
     assert process.returncode == 0
     assert len(json.loads(output)["parts"]) == 100
-    assert [job["label"] for job in http_session().get(f"{server}/v1/jobs?status=cancelled").json()["items"]] == [
-        "long"
-    ]
+    cancelled = http_session(service.key).get(f"{server}/v1/jobs?status=cancelled").json()["items"]
+    assert [job["label"] for job in cancelled] == ["long"]

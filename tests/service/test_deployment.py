@@ -39,7 +39,8 @@ def test_compose_accepts_the_file_with_and_without_settings(tmp_path):
 
 def test_compose_passes_on_every_setting_that_suits_it():
     variables = {name for name in SERVICES["worker"]["environment"] if name.startswith("CELLFORM_")}
-    assert variables == {f"CELLFORM_{setting.name.upper()}" for setting in fields(Settings)} - {"CELLFORM_AUTH"}
+    settings = {f"CELLFORM_{setting.name.upper()}" for setting in fields(Settings)}
+    assert variables == settings - {"CELLFORM_AUTH", "CELLFORM_DATA_DIR"}
 
 
 def test_the_kernels_volume_is_filled_by_one_container_before_the_workers_exist():

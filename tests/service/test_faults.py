@@ -264,7 +264,7 @@ def test_an_interrupt_just_as_a_request_arrives_hands_the_job_back(new_site, tmp
     (tmp_path / "sitecustomize.py").write_text(INTERRUPT_UNDER_THE_LOCK)
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     site = new_site("embedded").start()
-    client = Client(site)
+    client = Client(site, site.new_key("erp"))
     job_id = client.await_plan(client.submit(lasting()))["id"]
     (site.folder / "interrupt").touch()
     socket.create_connection(("127.0.0.1", site.port)).close()
@@ -332,6 +332,6 @@ def test_a_cancel_does_not_wait_for_the_solvers_to_compile(new_site, tmp_path, m
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "empty"))
     site = new_site("embedded")
     site.start_api()
-    client = Client(site)
+    client = Client(site, site.new_key("erp"))
     assert client.cancel(client.submit())["status"] == "cancelled"
     assert not site.api.logged("A solver is ready")

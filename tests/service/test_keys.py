@@ -1,5 +1,7 @@
 """Keys, what they see, and their caps."""
 
+import socket
+import uuid
 from concurrent.futures import ThreadPoolExecutor
 
 from tests.support.api_client import NEVER, QUICK, Client
@@ -48,9 +50,40 @@ def test_only_health_the_spec_and_the_page_need_no_key(client):
     client.expect(200, "GET", "/v1/jobs", headers={"Host": "cells.example"})
 
 
-def test_with_no_keys_only_local_callers_pass_and_the_first_key_closes_the_door_for_good(new_site):
+def test_a_refusal_names_the_command_that_gives_a_key(client, mode):
+    command = {"embedded": "`cellform keys show`", "celery": "`cellform keys create NAME`"}[mode]
+    for headers in ({}, {"Authorization": "Bearer"}, {"Authorization": "Bearer cf_wrong"}):
+        assert command in Client(client.site).expect(401, "GET", "/v1/jobs", headers=headers)["detail"]
+
+
+def test_with_a_broker_there_is_no_key_to_show_and_no_link(celery_site):
+    refusal = celery_site.run("keys", "show")
+    assert (refusal.returncode, refusal.stdout) == (2, "")
+    assert "`cellform keys create NAME`" in refusal.stderr
+    Client(celery_site, "any").expect(401, "POST", "/page/sign-in")
+
+
+def test_a_key_in_the_wrong_place_opens_nothing_and_is_repeated_nowhere(client):
+    key, nobody = client.key, Client(client.site)
+    for name in ("key", "token", "access_token"):
+        nobody.expect(401, "GET", "/v1/jobs", params={name: key})
+    replies = [
+        client.call("GET", path).text
+        for path in (f"/{key}", f"/v1/jobs/{key}", f"/v1/jobs/{key[:40]}", f"/v1/jobs?{key}", f"/v1/jobs?status={key}")
+    ]
+    replies.append(nobody.call("GET", "/v1/jobs", headers={"X-Request-Id": key}).text)
+    for request in (f"GET /?key={key}\r\n\r\n", f"GET / HTTP/1.1\r\nAuthorization Bearer {key}\r\n\r\n"):
+        with socket.create_connection(("127.0.0.1", client.site.port)) as line:  # these never reach Flask
+            line.sendall(request.encode())
+            replies.append(line.makefile().read())
+    key_id, _, secret = key.rpartition("_")
+    assert client.site.api.logged("Request", path=f"/{key_id}_***")
+    assert [text for text in (*replies, client.site.api.output()) if secret[:12] in text] == []
+
+
+def test_with_auth_none_only_local_callers_pass_and_their_work_is_the_default_key_s(new_site):
     site = new_site("embedded")
-    site.start_api()
+    assert site.start_api(auth="none").link() == f"{site.url}/"
     nobody = Client(site)
     batch_id = nobody.submit_batch(not_before=NEVER)
     for headers in ({"Host": f"localhost:{site.port}"}, {"Host": "[::1]"}, {"Origin": site.url}):
@@ -60,26 +93,28 @@ def test_with_no_keys_only_local_callers_pass_and_the_first_key_closes_the_door_
     for origin in ("https://evil.example", "null", "http://127.0.0.1:1"):
         assert "Origin" in nobody.expect(403, "POST", "/v1/jobs", json=QUICK, headers={"Origin": origin})["detail"]
 
-    old, new = (site.run("keys", "create", "default").stdout.removesuffix("\n") for _ in range(2))
+    site.api.kill()
+    site.start_api(auth="keys")
     nobody.expect(401, "GET", "/v1/jobs")
-    assert Client(site, old).get(f"/v1/batches/{batch_id}")["id"] == batch_id
+    assert Client(site, site.shown_key()).get(f"/v1/batches/{batch_id}")["id"] == batch_id
+
+
+def test_a_created_key_is_stored_nowhere_and_is_revoked_by_its_id_or_name(embedded_site):
+    site, name = embedded_site, uuid.uuid4().hex
+    old, new = site.run("keys", "create", name).stdout.removesuffix("\n"), site.new_key(name)
     stored = b"".join(path.read_bytes() for path in site.settings["data_dir"].iterdir())
     listing = site.run("keys", "list").stdout
     assert old[-40:].encode() not in stored
     assert old[-40:] not in listing
 
-    assert site.run("keys", "revoke", "default").returncode == 2
-    old_id = listing.splitlines()[1].split()[0]
+    assert site.run("keys", "revoke", name).returncode == 2
+    old_id = next(line for line in listing.splitlines() if name in line).split()[0]
     assert old.startswith(old_id)
     assert site.run("keys", "revoke", old_id).returncode == 0
     Client(site, old).expect(401, "GET", "/v1/jobs")
-    assert Client(site, new).get(f"/v1/batches/{batch_id}")["id"] == batch_id
-
-    assert site.run("keys", "revoke", "default").returncode == 0
-    site.api.kill()
-    site.start_api()
-    for caller in (nobody, Client(site, new)):
-        caller.expect(401, "GET", "/v1/jobs")
+    assert Client(site, new).get("/v1/me")["name"] == name
+    assert site.run("keys", "revoke", name).returncode == 0
+    Client(site, new).expect(401, "GET", "/v1/jobs")
 
 
 def test_the_service_does_not_start_open_to_a_network(new_site):

@@ -73,7 +73,7 @@ def test_a_worker_that_starts_before_the_migration_waits_for_it(new_site):
 def test_retention_deletes_ended_jobs(new_site):
     site = new_site("embedded", retention_days=0.1 / 86_400)
     site.start_api()
-    client = Client(site)
+    client = Client(site, site.new_key("erp"))
     job_id = client.cancel(client.submit(not_before=NEVER))["id"]
     eventually(lambda: client.call("GET", f"/v1/jobs/{job_id}").status_code == 404)
     assert client.metric("jobs_finished_total", status="cancelled") == 1

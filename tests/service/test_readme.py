@@ -1,13 +1,13 @@
 """The README's examples, run as they stand."""
 
-import json
+import os
 import re
 import subprocess
 import sys
+from pathlib import Path
 
-from tests.support.examples import ROOT, example
-from tests.support.rules import plan_faults
-from tests.support.servers import PATIENCE, environment
+from tests.support.examples import EXAMPLES, ROOT
+from tests.support.servers import CELLFORM, PATIENCE
 
 README = (ROOT / "README.md").read_text(encoding="utf-8")
 
@@ -17,14 +17,15 @@ def block(language, holding):
     return found
 
 
-def test_curl_gets_example_ii_solved(request, new_site, mode):
-    site = request.getfixturevalue("celery_site") if mode == "celery" else new_site(mode).start()
-    key = site.new_key("readme") if mode == "celery" else ""
+def test_curl_takes_a_routing_file_to_a_study(request, mode, tmp_path):
+    site = request.getfixturevalue(f"{mode}_site")
     commands = block("sh", "curl").replace("http://127.0.0.1:8000", site.url)
-    env = environment(CELLFORM_API_KEY=key, no_proxy="127.0.0.1")
-    plan = json.loads(subprocess.check_output(["bash", "-ec", commands], cwd=ROOT, env=env, timeout=PATIENCE))
-    assert (plan["status"], plan["metrics"]["exceptional_elements"]) == ("optimal", 1)
-    assert plan_faults(example("example2"), plan, {"max_cells": 5, "max_cell_size": 5}) == []
+    if mode == "celery":
+        commands = commands.replace("cellform keys show", "cellform keys create erp")
+    (tmp_path / "examples").symlink_to(EXAMPLES)
+    env = site.env() | {"PATH": f"{Path(CELLFORM).parent}{os.pathsep}{os.environ['PATH']}", "no_proxy": "127.0.0.1"}
+    subprocess.run(["sh", "-ec", commands], cwd=tmp_path, env=env, timeout=PATIENCE, check=True)
+    assert "3 cells of up to 5 machines" in (tmp_path / "study.html").read_text()
 
 
 def test_the_program_prints_what_its_comment_says():

@@ -1,7 +1,6 @@
 """Ordinary set-ups: other encodings, few rights, a pooler, a proxy, arguments in the Redis URL, and Windows."""
 
 import re
-import socket
 import subprocess
 import sys
 import threading
@@ -17,7 +16,7 @@ from cellform._model.errors import InputError
 from tests.support.api_client import NEVER, QUICK, Client
 from tests.support.examples import EXAMPLES
 from tests.support.proxy import Proxy
-from tests.support.servers import PATIENCE, Site, eventually, http_session
+from tests.support.servers import PATIENCE, Site, http_session
 
 NAMES = ["Fräse", "Łódź", "旋盤 \U0001f527", "\x1a000041"]
 
@@ -98,23 +97,14 @@ def test_under_a_proxy_s_prefix_every_link_leads_through_the_proxy(client):
     assert "<b>" not in client.call("GET", "/docs", headers={"X-Forwarded-Prefix": '/"><b>'}).text
 
 
-def test_with_no_keys_whatever_came_through_a_proxy_is_refused(new_site):
+def test_a_configured_prefix_is_in_every_link_whether_or_not_the_proxy_takes_it_off(new_site):
     site = new_site("embedded", path_prefix="/cells/")
-    site.start_api()
-    nobody = Client(site)
-    for path in ("/v1/jobs", "/cells/v1/jobs"):  # a proxy may take the configured prefix off, or leave it
-        made = nobody.call("POST", path, json=QUICK | {"not_before": NEVER})
+    client = Client(site, site.new_key("erp"))
+    assert site.start_api().link().startswith(f"{site.url}/cells/#ticket=")
+    for path in ("/v1/jobs", "/cells/v1/jobs"):
+        made = client.call("POST", path, json=QUICK | {"not_before": NEVER})
         assert made.headers["Location"].startswith("/cells/v1/jobs/job_")
-    for header in ("Forwarded", "X-Forwarded-For", "X-Forwarded-Proto", "X-Real-Ip", "Via"):
-        assert header in nobody.expect(403, "GET", "/v1/jobs", headers={header: "127.0.0.1"})["detail"]
-        nobody.expect(200, "GET", "/healthz", headers={header: "127.0.0.1"})
-    with socket.create_connection(("127.0.0.1", site.port)) as line:  # as nginx asks, with nothing but proxy_pass
-        line.sendall(f"GET /v1/jobs HTTP/1.0\r\nHost: 127.0.0.1:{site.port}\r\n\r\n".encode())
-        assert b" 403 " in line.makefile("rb").readline()
-
-    first = site.run("keys", "create", "erp")
-    assert "belongs to the name `default`" in first.stderr
-    eventually(lambda: Client(site, first.stdout.strip()).call("GET", "/v1/jobs", headers={"Via": "1.1 proxy"}).ok)
+        Client(site).expect(401, "GET", path)
 
 
 WINDOWS = """

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import socket
@@ -141,14 +142,21 @@ class Server(Process):
 
         self.await_that(answers)
 
+    def link(self):
+        """The last that it has printed."""
+        self.await_that(lambda: self.logged("Open "))
+        return re.search(r"http\S+", self.logged("Open ")[-1]["message"])[0]
+
 
 @contextmanager
 def embedded_service(tmp_path, **env):
-    """`cellform serve` on SQLite, with its solver ready. Has `.url`."""
-    server = Server(tmp_path, environment(**{"CELLFORM_DATA_DIR": Path(tmp_path) / "data", **env}))
+    """`cellform serve` on SQLite, with its solver ready. Has `.url`, `.data_dir` and `.key`."""
+    data_dir = Path(tmp_path) / "data"
+    server = Server(tmp_path, environment(CELLFORM_DATA_DIR=data_dir, **env))
     try:
         server.await_answer()
         server.await_solvers()
+        server.data_dir, server.key = data_dir, next(data_dir.glob("*.key")).read_text().strip()
         yield server
     finally:
         server.kill()
@@ -156,7 +164,7 @@ def embedded_service(tmp_path, **env):
 
 def _program(name, package):
     debian = sorted(Path("/usr/lib/postgresql").glob("*/bin"), key=lambda path: float(path.parent.name), reverse=True)
-    if found := shutil.which(name, path=os.pathsep.join([*map(str, debian), os.environ["PATH"]])):
+    if found := shutil.which(name, path=os.pathsep.join([*map(str, debian), os.environ["PATH"], "/usr/sbin"])):
         return found
     raise MissingServerError(f"{name} is missing: install the package {package}")
 
@@ -232,6 +240,27 @@ class Redis:
         self.process.kill()
 
 
+class Nginx:
+    """A proxy in front of `url`, with nothing but proxy_pass."""
+
+    def __init__(self, folder, url):
+        program, port = _program("nginx", "nginx"), free_port()
+        self.url = f"http://127.0.0.1:{port}"
+        spools = "".join(f"{kind}_temp_path spool;" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
+        server = f"server {{ listen 127.0.0.1:{port}; location / {{ proxy_pass {url}; }} }}"
+        self._folder = Path(tempfile.mkdtemp(prefix="nginx-", dir=folder))
+        http = f"http {{ access_log access.log; {spools} {server} }}"
+        (self._folder / "nginx.conf").write_text(f"daemon off; master_process off; pid nginx.pid; events {{}} {http}")
+        self.process = Process([program, "-p", self._folder, "-c", "nginx.conf", "-e", "stderr"], self._folder)
+        self.process.await_that(lambda: listens(port))
+
+    def access_log(self):
+        return (self._folder / "access.log").read_text()
+
+    def close(self):
+        self.process.kill()
+
+
 class Site:
     """One installation: embedded on SQLite or, given a Postgres, on that with its own Redis and Celery workers."""
 
@@ -276,6 +305,11 @@ class Site:
 
         with self.migrated_database() as database:
             return create_key(database, name)
+
+    def shown_key(self, **settings):
+        shown = self.run("keys", "show", **settings)
+        assert shown.returncode == 0, shown.stderr
+        return shown.stdout.removesuffix("\n")
 
     def start_api(self, *arguments, **settings):
         self.api = Server(self.folder, self.env(**settings), *arguments, port=self.port)

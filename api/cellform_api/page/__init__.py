@@ -47,7 +47,6 @@ def vocabulary() -> dict[str, Any]:
 def _protect(response: Response) -> Response:
     response.headers["Content-Security-Policy"] = _POLICY
     response.headers["X-Content-Type-Options"] = "nosniff"
-    response.headers["Referrer-Policy"] = "same-origin"
     if response.status_code == 200 and request.path.endswith(".js"):
         # A host's own table of types may say otherwise, and a browser then refuses the module.
         response.mimetype = "text/javascript"

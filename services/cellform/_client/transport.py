@@ -94,7 +94,7 @@ class Transport:
         if status in (400, 413, 422) and detail:
             return error_of(document, is_bad_input=True)
         if status == 401:
-            detail = "Give a valid API key, or set CELLFORM_API_KEY."
+            detail = f"{detail} Give the key in CELLFORM_API_KEY, or as --key or `key=`.".lstrip()
         code = UNAVAILABLE if status in _PASSING else document.get("code", CellformError.code)
         detail = f"{self.url} answered {status} {reply.reason}. {detail or 'Is it a cellform server?'}"
         return error_of({"code": code, "detail": detail})

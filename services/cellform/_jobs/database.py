@@ -1,6 +1,7 @@
 """Connections and transactions, and all that differs between PostgreSQL and SQLite."""
 
 import json
+import os
 import shutil
 import sqlite3
 import time
@@ -35,6 +36,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 
 from cellform._jobs.column_types import Moment, set_narrow_codec
 from cellform._jobs.errors import NotFoundError, UnavailableError, WriteRefusedError
+from cellform._jobs.private_files import make_file_private, make_folder
 from cellform._jobs.tables import SCHEMA_REVISION
 from cellform._model.limits import MAX_BYTES
 
@@ -45,6 +47,7 @@ Record = Row[*tuple[Any, ...]]
 _BEGIN_WRITING = "SET TRANSACTION ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '15s'"
 _DISK_FULL = "The database's disk is full, or refuses writes."
 _FULL_SECONDS = 30  # for which one such failure is remembered
+_SQLITE_PATIENCE = 30  # seconds, for another process's lock
 _CLOCK = select(func.clock_timestamp(type_=Moment()))
 _NOUNS = {"problems": "problem", "jobs": "job", "batches": "batch", "deliveries": "delivery"}
 
@@ -190,18 +193,34 @@ def _engine(url: URL, **options: Any) -> Engine:
 
 def _sqlite_engine(url: URL) -> Engine:
     path = Path(url.database or "")
-    # The file holds webhook secrets, so only its owner may read it. If this fails, connecting says so.
-    with suppress(OSError):
-        path.parent.mkdir(parents=True, exist_ok=True)
+    with suppress(OSError):  # if this fails, connecting says so
+        make_folder(path.parent)
         path.touch(mode=0o600, exist_ok=False)
-    engine = _engine(url, connect_args={"isolation_level": None, "timeout": 30})
+    # A restored copy may be open to all. SQLite gives the other two the file's mode, but only as it makes them.
+    for suffix in ("", "-wal", "-shm"):
+        make_file_private(Path(f"{os.path.realpath(path)}{suffix}"))
+    engine = _engine(url, connect_args={"isolation_level": None, "timeout": _SQLITE_PATIENCE})
 
     @event.listens_for(engine, "connect")
     def _prepare(connection: Any, record: Any) -> None:
-        for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
+        _use_wal(connection)
+        for pragma in ("synchronous = FULL", "foreign_keys = ON"):
             connection.execute(f"PRAGMA {pragma}")
 
     return engine
+
+
+def _use_wal(connection: sqlite3.Connection) -> None:
+    """Of two processes that switch a new file at once, SQLite refuses one without waiting."""
+    deadline = time.monotonic() + _SQLITE_PATIENCE
+    while True:
+        try:
+            connection.execute("PRAGMA journal_mode = WAL")
+            return
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorname != "SQLITE_BUSY" or time.monotonic() > deadline:
+                raise
+            time.sleep(0.02)
 
 
 def _postgresql_engine(url: URL) -> Engine:

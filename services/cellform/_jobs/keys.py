@@ -11,7 +11,7 @@ from datetime import timedelta
 
 from sqlalchemy import bindparam, insert, select, update
 
-from cellform._jobs.database import Database, Record
+from cellform._jobs.database import Database, Record, Transaction
 from cellform._jobs.errors import OverCapError, WriteRefusedError
 from cellform._jobs.tables import keys
 from cellform._model.errors import InputError
@@ -22,20 +22,24 @@ DEFAULT_OWNER = "default"
 _BY_DIGEST = select(keys.c.id, keys.c.owner).where(keys.c.digest == bindparam("digest"), keys.c.revoked_at.is_(None))
 
 
-def _digest(key: str) -> str:
+def digest(key: str) -> str:
     # A key is 256 random bits, so a slow hash would add nothing.
     return hashlib.sha256(key.encode(errors="replace")).hexdigest()
 
 
-def create_key(database: Database, name: str) -> str:
-    """The key starts with its id, so that its holder can tell which one to revoke."""
-    if not (0 < len(name) <= MAX_ID_LENGTH and name.isprintable() and name == name.strip()):
-        raise InputError.at("", f"A name has 1 to {MAX_ID_LENGTH} printable characters, and no space at either end.")
+def add_key(tx: Transaction, name: str) -> tuple[str, str]:
+    """The id and the key. The key starts with its id, so that its holder can tell which one to revoke."""
     key_id = f"cf_{secrets.token_hex(6)}"
     key = f"{key_id}_{secrets.token_hex(32)}"
+    tx.execute(insert(keys).values(id=key_id, owner=name, digest=digest(key), created_at=tx.now))
+    return key_id, key
+
+
+def create_key(database: Database, name: str) -> str:
+    if not (0 < len(name) <= MAX_ID_LENGTH and name.isprintable() and name == name.strip()):
+        raise InputError.at("", f"A name has 1 to {MAX_ID_LENGTH} printable characters, and no space at either end.")
     with database.write() as tx:
-        tx.execute(insert(keys).values(id=key_id, owner=name, digest=_digest(key), created_at=tx.now))
-    return key
+        return add_key(tx, name)[1]
 
 
 def list_keys(database: Database) -> Sequence[Record]:
@@ -46,7 +50,7 @@ def list_keys(database: Database) -> Sequence[Record]:
 def revoke_key(database: Database, which: str) -> Record:
     """`which` is a key's id, the key itself, or a name that has just one key in use."""
     known = list_keys(database)
-    found = [key for key in known if which == key.id or _digest(which) == key.digest]
+    found = [key for key in known if which == key.id or digest(which) == key.digest]
     found = found or [key for key in known if key.owner == which and not key.revoked_at]
     if not found:
         raise InputError.at("", "No key in use has this id or name. `cellform keys list` shows them.")
@@ -60,13 +64,7 @@ def revoke_key(database: Database, which: str) -> Record:
 
 def find_key(database: Database, key: str) -> Record | None:
     with database.read() as tx:
-        return tx.execute(_BY_DIGEST, {"digest": _digest(key)}).first()
-
-
-def any_key_exists(database: Database) -> bool:
-    """Revoked keys count, so that revoking the last one does not throw the service open."""
-    with database.read() as tx:
-        return tx.scalar(select(keys.c.seq).limit(1)) is not None
+        return tx.execute(_BY_DIGEST, {"digest": digest(key)}).first()
 
 
 @dataclass

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -10,22 +11,33 @@ from types import MappingProxyType
 
 _ids: ContextVar[Mapping[str, str]] = ContextVar("ids", default=MappingProxyType({}))
 _STANDARD = {*vars(logging.makeLogRecord({})), "message", "asctime"}
+# What follows a key's id, or names a link's ticket, also where it was cut short or escaped for a URL.
+_SECRET = re.compile(r"(cf(?:_|%5f)[0-9a-f]{12}(?:_|%5f)|ticket(?:=|%3d))[0-9a-f]+", re.IGNORECASE)
+
+
+def hide_keys(text: str) -> str:
+    """For text that may repeat a request, where a key can turn up by mistake: in a path, a query or a header."""
+    return _SECRET.sub(r"\1***", text)
+
+
+def json_line(record: logging.LogRecord) -> str:
+    entry = {
+        "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
+        "level": record.levelname,
+        "message": record.getMessage(),
+        **_ids.get(),
+        **{name: value for name, value in vars(record).items() if name not in _STANDARD and value is not None},
+        "logger": record.name,
+        "pid": record.process,
+    }
+    if record.exc_info:
+        entry["traceback"] = logging.Formatter().formatException(record.exc_info)
+    return json.dumps(entry, default=str)
 
 
 class JsonFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        entry = {
-            "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
-            "level": record.levelname,
-            "message": record.getMessage(),
-            **_ids.get(),
-            **{name: value for name, value in vars(record).items() if name not in _STANDARD and value is not None},
-            "logger": record.name,
-            "pid": record.process,
-        }
-        if record.exc_info:
-            entry["traceback"] = self.formatException(record.exc_info)
-        return json.dumps(entry, default=str)
+        return hide_keys(json_line(record))
 
 
 def set_up_logging(level: str) -> None:

@@ -26,8 +26,9 @@ _PREFIX = "CELLFORM_"
 @dataclass(frozen=True)
 class Settings:
     database_url: URL
+    data_dir: Path
     broker_url: str | None = field(default=None, repr=False)
-    auth: Literal["none", "keys"] | None = None  # None: by the circumstances
+    auth: Literal["none", "keys"] = "keys"
     lease_seconds: float = 30
     max_attempts: int = 3
     hang_seconds: float = 120
@@ -118,4 +119,4 @@ def read_settings(environment: Mapping[str, str] = os.environ) -> Settings:
         raise InputError(Fault("", f"{_PREFIX}{name.upper()}: {' '.join(why)}") for name, why in faults) from None
     folder = Path(given.get("data_dir") or user_data_path("cellform")).expanduser().absolute()
     values.setdefault("database_url", URL.create("sqlite", database=str(folder / "cellform.db")))
-    return Settings(**values)
+    return Settings(data_dir=folder, **values)

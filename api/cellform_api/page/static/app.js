@@ -2,7 +2,7 @@
 
 import { get } from "./common/api.js";
 import { byId, el, errorBox, fill, showError } from "./common/dom.js";
-import { showName } from "./common/key.js";
+import { followLink, showName } from "./common/key.js";
 import { showIdea } from "./idea/idea.js";
 import { watchDrops } from "./plant/files.js";
 import { showHome } from "./plant/home.js";
@@ -54,8 +54,9 @@ addEventListener(
   ({ target }) => target.closest("a") && history.replaceState({ ...history.state, scroll: scrollY }, ""),
   true,
 );
-addEventListener("hashchange", route);
+addEventListener("hashchange", () => followLink().then(route));
 watchDrops(takeFiles);
+await followLink();
 // If the service is out of reach, the view says so.
 get("v1/me").then(showName, () => {});
 route();

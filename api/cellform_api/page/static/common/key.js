@@ -1,8 +1,9 @@
-// The API key: asked for in place of the view when the service wants one, and kept for this tab only.
+// The API key: got with the link that the service prints, or asked for in place of the view. Kept for this tab only.
 
 import { byId, showError, whileBusy } from "./dom.js";
 
 const [KEY, NAME] = ["cellform-key", "cellform-name"];
+const UNREACHABLE = "The service cannot be reached. Check that it is running, and try again.";
 const form = byId("key-form");
 let waiting = [];
 // Not read afresh for each request: until the reload, none of this page's may go out under another name's key.
@@ -39,7 +40,7 @@ async function useKey(key) {
   if (!/^[!-~]+$/.test(key)) throw new Error("Paste the whole key. It has no spaces or accents.");
   const response = await fetch("v1/me", { headers: { Authorization: `Bearer ${key}` } }).catch(() => null);
   if (response?.status === 401) throw new Error("That key was not accepted. It may have been revoked.");
-  if (!response?.ok) throw new Error("The service cannot be reached. Check that it is running, and try again.");
+  if (!response?.ok) throw new Error(UNREACHABLE);
   const holder = await response.json();
   const earlier = sessionStorage.getItem(NAME);
   sessionStorage.setItem(KEY, key);
@@ -55,6 +56,26 @@ async function useKey(key) {
   byId("view").hidden = false;
   for (const resolve of waiting) resolve();
   waiting = [];
+}
+
+/** If the address holds a ticket, takes it out at once and trades it for the key. Resolves when there is a key. */
+export async function followLink() {
+  const ticket = location.hash.match(/^#ticket=(\w*)/)?.[1];
+  if (ticket === undefined) return;
+  history.replaceState(null, "", "#/");
+  const headers = { Authorization: `Bearer ${ticket}` };
+  try {
+    const response = await fetch("page/sign-in", { method: "POST", headers }).catch(() => null);
+    if (response?.status === 401) throw new Error("That link was used already, or is too old.");
+    if (!response?.ok) throw new Error(UNREACHABLE);
+    await useKey((await response.json()).key);
+  } catch (error) {
+    // A link gives the name "default", so a tab that has that name has no need of it.
+    if (sessionStorage.getItem(NAME) === "default") return;
+    const entered = askForKey(currentKey());
+    showError(byId("key-error"), error);
+    await entered;
+  }
 }
 
 form.addEventListener("submit", (event) => {
