@@ -1,10 +1,15 @@
-"""Time and peak memory of `cellform convert` on large files of each shape: `python -m benchmarks.reading`."""
+"""Time and peak memory of `cellform convert` on large files of each shape: `python -m benchmarks.reading`.
+
+With `--small`, on workbooks of a few kilobytes that expand to the limits on them, or far beyond.
+"""
 
 import argparse
 import csv
+import io
 import json
 import os
 import random
+import resource
 import subprocess
 import sys
 import tempfile
@@ -14,8 +19,11 @@ from datetime import UTC, datetime, timedelta
 from functools import partial
 from itertools import chain, count, groupby, islice
 from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import xlsxwriter
+
+from tests.support import workbooks
 
 TARGET_SECONDS, TARGET_MB = 10, 500
 _MACHINES = [f"WC{number:03}" for number in range(300)]
@@ -128,6 +136,22 @@ def _write_xlsx(path: Path, rows: Iterable[_Row]) -> None:
             sheet.write_row(number, 0, row)
 
 
+def _write_ods(path: Path, rows: Iterable[_Row]) -> None:
+    def cell(field: str | float) -> str:
+        kind = '"string"' if isinstance(field, str) else f'"float" office:value="{field}"'
+        return f"<table:table-cell office:value-type={kind}><text:p>{field}</text:p></table:table-cell>"
+
+    with ZipFile(io.BytesIO(workbooks.ods("ROWS"))) as frame:
+        before, after = frame.read("content.xml").split(b"ROWS")
+    with ZipFile(path, "w", ZIP_DEFLATED) as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        with archive.open("content.xml", "w") as file:
+            file.write(before)
+            file.writelines(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>".encode() for row in rows)
+            file.write(after)
+
+
 def _write_xes(path: Path, rows: Iterable[_Row]) -> None:
     with path.open("w") as file:
         file.write("<log>\n")
@@ -140,12 +164,13 @@ def _write_xes(path: Path, rows: Iterable[_Row]) -> None:
         file.write("</log>\n")
 
 
-_WRITERS = {".csv": _write_text, ".txt": _write_text, ".xlsx": _write_xlsx, ".xes": _write_xes}
+_WRITERS = {".csv": _write_text, ".txt": _write_text, ".xlsx": _write_xlsx, ".ods": _write_ods, ".xes": _write_xes}
 
 # Each case's files, and what writes their rows.
 CASES: list[dict[str, Callable[[int], Iterator[_Row]]]] = [
     {"routings.csv": routings},
     {"routings.xlsx": routings},
+    {"routings.ods": routings},
     {"26-columns.csv": wide_export},
     {"one-row-a-part.csv": partial(routings, steps=1)},
     {"unknown-headers.csv": unknown_headers},
@@ -161,25 +186,52 @@ CASES: list[dict[str, Callable[[int], Iterator[_Row]]]] = [
 ]
 
 
-def _convert(path: Path, *others: Path) -> tuple[float, float, float]:
-    """Seconds, CPU seconds and peak MB of the whole process."""
+def small_workbooks() -> Iterator[tuple[str, bytes]]:
+    row, cell, ods, xlsx_row = workbooks.row, workbooks.cell, workbooks.ods, workbooks.xlsx_row
+    header, corner = row("Part", "Machine"), row("", times=1_048_573) + row(cell("", 16_383), "x")
+    yield "strays.ods", ods(*(header + row(part, "SAW") + corner for part in "ABCDEFGH"))
+    yield "stray.xls", workbooks.xls({(0, 0): "Part", (65_535, 255): "x"})
+    yield "repeated-cells.ods", ods(header + row("A", cell("x", 18), times=10**6))
+    yield "repeated-text.ods", ods(header + row("A", "x" * 5000, times=10**6))
+    yield "shared-text.xlsx", workbooks.xlsx(xlsx_row("A", 0) * 10**4, strings=f"<si><t>{'x' * 32_000}</t></si>")
+    yield "most-rows.ods", ods(row("Part") + row("A", times=999_999))
+    parts = "".join(row(f"P{number}", cell("1", 900)) for number in range(1100))
+    yield "most-operations.ods", ods(row("Part", *(f"M{number}" for number in range(900))) + parts)
+    yield "most-columns.ods", ods(*(row("Part", "Machine", cell("x", 13_000)) + row(p, "SAW", times=99) for p in "ABC"))
+
+
+def _measure_small(folder: str) -> None:
+    resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))  # so that a fault cannot take the machine down
+    print("| File | Bytes | Outcome | Seconds | CPU seconds | Peak MB |\n|---|--:|---|" + "--:|" * 3)
+    for name, data in small_workbooks():
+        (path := Path(folder, name)).write_bytes(data)
+        status, seconds, cpu, peak = _convert(path)
+        outcome = {0: "read", 2: "refused"}.get(status, f"exit status {status}")
+        print(f"| {name} | {len(data):,} | {outcome} | {seconds:.1f} | {cpu:.1f} | {peak:.0f} |", flush=True)
+
+
+def _convert(path: Path, *others: Path) -> tuple[int, float, float, float]:
+    """Exit status, seconds, CPU seconds and peak MB of the whole process."""
     started = time.perf_counter()
     with path.with_suffix(".json").open("wb") as output:
         command = [sys.executable, "-m", "cellform_cli", "convert", *map(str, (path, *others))]
         process = subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL)
         _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise SystemExit(f"{path.name} was not read: exit status {process.returncode}")
     peak = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return time.perf_counter() - started, usage.ru_utime + usage.ru_stime, peak
+    return process.returncode, time.perf_counter() - started, usage.ru_utime + usage.ru_stime, peak
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=200_000)
     parser.add_argument("only", nargs="*", help="The names of the files to measure. Default: all.")
+    parser.add_argument("--small", action="store_true", help="Measure the small workbooks instead.")
     arguments = parser.parse_args()
+    if arguments.small:
+        with tempfile.TemporaryDirectory() as folder:
+            _measure_small(folder)
+        return
     rows = arguments.rows
     print(f"{rows:,} rows; the target for 200,000 is {TARGET_SECONDS} s and {TARGET_MB} MB\n")
     print("| File | Size, MB | Parts | Operations | Seconds | CPU seconds | Peak MB |\n|---|" + "--:|" * 6)
@@ -191,7 +243,9 @@ def main() -> None:
             for path in paths:
                 _WRITERS[path.suffix](path, case[path.name](rows))
             name, path = ", ".join(case), paths[0]
-            seconds, cpu, peak = _convert(*paths)
+            status, seconds, cpu, peak = _convert(*paths)
+            if status:
+                raise SystemExit(f"{path.name} was not read: exit status {status}")
             # Line by line, since a child's peak memory starts from that of this process.
             parts = operations = 0
             with path.with_suffix(".json").open() as lines:

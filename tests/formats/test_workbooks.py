@@ -3,9 +3,10 @@ import io
 import zipfile
 
 import pytest
+import xlsxwriter
 
 from cellform._formats.reading import Source, read_layout
-from cellform._formats.tables.parse.workbook_xml import MAX_UNPACKED_BYTES
+from tests.support.workbooks import cell, ods, row, xls, xlsx, xlsx_row
 
 ROUTINGS = [
     ["Part", "Step", "Machine", "Time"],
@@ -93,64 +94,57 @@ def test_a_layout_comes_from_the_cells_sheet_and_may_merge_its_fields(workbook):
     ]
 
 
-def test_a_workbook_that_unpacks_past_the_limit_is_refused(refusal, workbook):
-    data = io.BytesIO(workbook({"S": ROUTINGS}))
-    with (
-        zipfile.ZipFile(data, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
-        archive.open("xl/pad.xml", "w") as pad,
-    ):
-        for _ in range(MAX_UNPACKED_BYTES // 2**20):
-            pad.write(b" " * 2**20)
-    assert "the limit is 256 MB" in refusal(data.getvalue())
-
-
-def test_a_member_that_is_longer_than_it_claims_is_refused(refusal, workbook):
-    data = io.BytesIO(workbook({"S": ROUTINGS}))
-    with zipfile.ZipFile(data, "a", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/pad.xml", b" " * 2**20)
-        archive.getinfo("xl/pad.xml").file_size = 10
-    assert "damaged" in refusal(data.getvalue())
-
-
-def test_a_stray_cell_far_away_is_refused_but_a_stray_format_is_not(read, refusal, workbook):
-    far = (2_000, 16_000)
-    assert "row 2,001 and column 16,001" in refusal(workbook({"S": ROUTINGS}, lambda _, sheet: sheet.write(*far, "x")))
-    formatted = workbook(
-        {"S": ROUTINGS}, lambda book, sheet: sheet.write_blank(*far, None, book.add_format({"bold": 1}))
-    )
-    assert read(formatted).routes == ROUTES
-
-
 def test_a_damaged_workbook_is_refused(refusal, workbook):
     data = workbook({"S": ROUTINGS})
     for broken in data[: len(data) // 2], repacked(data, lambda xml: xml[: len(xml) // 2]):
         assert "t1.csv: This workbook is damaged" in refusal(broken)
 
 
-def ods(rows):
-    spaces = " ".join(
-        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in ("office", "table", "text")
-    )
-    sheet = f'<office:spreadsheet><table:table table:name="S">{rows}</table:table></office:spreadsheet>'
+@pytest.mark.parametrize("from_1904", [False, True])
+def test_a_number_is_read_as_its_format_shows_it(read, from_1904):
+    shown = {
+        "2026-03-04": (datetime.date(2026, 3, 4), 14),
+        "2026-03-04 23:05:00": (datetime.datetime.fromisoformat("2026-03-04 23:05"), "[$-407]dd.mm.yy hh:mm"),
+        "06:30:00": (datetime.time(6, 30), "h:mm AM/PM"),
+        "30:00:00.000": (1.25, "[h]:mm"),
+        "7": (7, '[Red]0.0 "hours"'),
+        "8": (8, "0.00E+00"),
+        "TRUE": (True, "General"),
+    }
     data = io.BytesIO()
-    with zipfile.ZipFile(data, "w") as archive:
-        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
-        archive.writestr("META-INF/manifest.xml", "<manifest/>")
-        archive.writestr(
-            "content.xml",
-            f"<office:document-content {spaces}><office:body>{sheet}</office:body></office:document-content>",
-        )
-    return data.getvalue()
+    with xlsxwriter.Workbook(data, {"date_1904": from_1904}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["Part", "Machine"])
+        for number, (value, code) in enumerate(shown.values(), 1):
+            sheet.write(number, 0, value, book.add_format({"num_format": code}))
+            sheet.write(number, 1, "SAW")
+    assert read(data.getvalue()).volumes.keys() == shown.keys()
 
 
-def test_an_opendocument_workbook(read, refusal):
-    cell = '<table:table-cell office:value-type="string"{}><text:p>{}</text:p></table:table-cell>'
-    fields = [["Part", "Machine"], ["A", "SAW"], ["A", "MILL"]]
-    rows = "".join(
-        f"<table:table-row>{''.join(cell.format('', text) for text in row)}</table:table-row>" for row in fields
+def test_xlsx_as_other_programs_write_it(read):
+    runs = "<si><r><t>SA</t></r>\n<r><rPr/><t>W</t></r><rPh><t>ソー</t></rPh></si>"
+    rows = (
+        '<x:row><x:c r="B3" t="s"><x:v>0</x:v></x:c><x:c r="A3" t="inlineStr"><x:is><x:t>A</x:t></x:is></x:c></x:row>'
+        f'<row r="1">{xlsx_row("Part", "Machine")[5:]}{xlsx_row("A", "MILL_x000D_&#x1F;" + chr(2))}'
     )
-    assert read(ods(rows)).routes == {"A/1": "SAW MILL"}
-    wide = cell.format(' table:number-columns-repeated="1000"', "x")
-    assert "the limit is" in refusal(
-        ods(f'<table:table-row table:number-rows-repeated="90000">{wide}</table:table-row>')
-    )
+    assert read(xlsx(rows, strings=runs)).routes == {"A/1": "MILL SAW"}
+
+
+@pytest.mark.parametrize("prefix", ["table", "t"])
+def test_an_opendocument_workbook(read, prefix):
+    noted = cell("A").replace("<text:p>", "<office:annotation><text:p>Old</text:p></office:annotation><text:p>")
+    time = '<table:table-cell office:time-value="PT30H00M00S"><text:p>1.25</text:p></table:table-cell>'
+    number = '<table:table-cell office:value="7"><text:p>7,00</text:p></table:table-cell>'
+    rows = row("Part", "Machine", "Time (h)") + row(noted, "BAND<text:s/><text:span>SAW</text:span>", time)
+    rows += row(cell("", 1024), times=3) + row(cell("B", 2), number) + row(cell("", 1024), times=1_048_000)
+    found = read(ods(rows, row("Part", "Machine") + row("X", "Y"), hidden=[1], prefix=prefix))
+    assert found.routes == {"A/1": "BAND SAW:1800", "B/1": "B:420"}
+    assert "'S1' is hidden" in found.warnings
+
+
+def test_an_old_workbook(read, refusal):
+    cells = {(2, 1): "Part", (2, 2): "Machine", (3, 1): "A", (3, 2): "SAW", (4, 2): "MILL", (9000, 30): "x"}
+    found = read(xls(cells))
+    assert found.routes == {"A/1": "SAW MILL"}
+    assert "AE9001 ('x')" in found.warnings
+    assert "This workbook is damaged" in refusal(xls(cells)[:600])

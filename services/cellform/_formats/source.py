@@ -40,6 +40,11 @@ class Source:
         return self.data.startswith((OLD_OFFICE, b"PK\x03\x04"))
 
     @property
+    def is_xes(self) -> bool:
+        start = self.data[:8192].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff \t\r\n")
+        return start.startswith(b"<") and (b"<log " in start or b"<log>" in start or b"<log\n" in start)
+
+    @property
     def is_json(self) -> bool:
         start = self.data[:400].translate(None, b"\0\xef\xbb\xbf\xfe\xff \t\r\n")
         return start.startswith((b"{", b"[{", b"[[", b"[]")) or (self.name.lower().endswith(".json") and bool(start))

@@ -17,6 +17,7 @@ from cellform._formats.tables.join.rows import check_plants, select_rows
 from cellform._formats.tables.join.tickets import split_tickets
 from cellform._formats.tables.join.unfolding import unfold
 from cellform._formats.tables.meanings import ROUTE_KINDS
+from cellform._formats.tables.parse.allowance import Allowance
 from cellform._formats.tables.parse.block import Block
 from cellform._formats.tables.parse.files import parse_file
 from cellform._formats.tables.parse.instances import Instance
@@ -76,9 +77,9 @@ class _Import:
     def parse(self, sources: Sequence[Source]) -> None:
         named = [(header, name.rpartition(":")[2]) for name, header in self.mapping.columns.items()]
         named += [pair for entry in self.mapping.tables for pair in entry.columns.items() if pair[1] != IGNORE]
-        known = KnownHeaders(named)
+        known, allowance = KnownHeaders(named), Allowance(sum(len(source.data) for source in sources))
         for source in sources:
-            parsed = parse_file(source, known, self.mapping, self.findings)
+            parsed = parse_file(source, known, self.mapping, self.findings, allowance)
             if not isinstance(parsed, Instance):
                 self.blocks += parsed
             elif self.base:

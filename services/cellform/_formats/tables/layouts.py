@@ -7,6 +7,7 @@ from cellform._formats.source import Source
 from cellform._formats.tables.build.ids import read_ids, respell
 from cellform._formats.tables.build.machines import layout_of, read_copies
 from cellform._formats.tables.findings import Findings
+from cellform._formats.tables.parse.allowance import Allowance
 from cellform._formats.tables.parse.files import parse_file
 from cellform._formats.tables.recognise.headers import KnownHeaders
 from cellform._formats.tables.recognise.kinds import recognise
@@ -16,7 +17,7 @@ from cellform._model.problem import LayoutCell
 def read_layout_table(source: Source, known: Collection[str]) -> list[LayoutCell]:
     """A row for each copy, or for each cell with a list of machines. `known` are the problem's machines."""
     findings = Findings()
-    parsed = parse_file(source, KnownHeaders(), ImportMapping(), findings)
+    parsed = parse_file(source, KnownHeaders(), ImportMapping(), findings, Allowance(len(source.data)))
     blocks = sorted(parsed, key=lambda block: block.title.lower() != "cells") if isinstance(parsed, list) else []
     tables = (recognise(block, TableMapping(kind="machines"), {}, findings) for block in blocks)
     table = next((table for table in tables if "machine" in table and "cell" in table), None)

@@ -25,7 +25,7 @@ def read_delimited(name: str, text: str, header_score: Callable[[Row], int]) -> 
         delimiter = max(fits, key=fits.__getitem__)
         if not fits[delimiter][1] and " " in text.lstrip().partition("\n")[0].strip():
             delimiter = " "
-    return Sheet(name, _rows(name, text, delimiter), delimiter=delimiter)
+    return Sheet(name, enumerate(_rows(name, text, delimiter), 1), delimiter=delimiter)
 
 
 def _fit(text: str, delimiter: str, header_score: Callable[[Row], int]) -> tuple[int, int, int]:

@@ -11,7 +11,7 @@ Numbered = tuple[int, Row]  # as a spreadsheet numbers it
 @dataclass(frozen=True)
 class Sheet:
     file: str
-    rows: Iterator[Row]  # from row 1, with no spaces round the fields
+    rows: Iterator[Numbered]  # with no spaces round the fields; empty rows may be missing
     title: str = ""  # in a workbook
     delimiter: str = ""  # in a text file
 

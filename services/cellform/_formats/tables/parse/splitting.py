@@ -7,6 +7,7 @@ from itertools import chain, islice, pairwise
 from typing import Protocol
 
 from cellform._formats.tables.findings import Note, Place
+from cellform._formats.tables.parse.allowance import Allowance
 from cellform._formats.tables.parse.blanks import is_blank
 from cellform._formats.tables.parse.block import BATCH_ROWS, Block
 from cellform._formats.tables.parse.sheet import Field, Numbered, Row, Sheet, text_of
@@ -44,10 +45,12 @@ class Headers(Protocol):
     def is_unit(self, text: str) -> bool: ...
 
 
-def split_sheet(sheet: Sheet, known: Headers, header_row: int | None, by_position: bool) -> list[Block]:
+def split_sheet(
+    sheet: Sheet, known: Headers, header_row: int | None, by_position: bool, allowance: Allowance
+) -> list[Block]:
     """`header_row` is the user's word for the first block. `by_position` tells that they named a column as '#3'."""
     blocks: list[Block] = []
-    strips: deque[Iterable[Numbered]] = deque([enumerate(sheet.rows, 1)])
+    strips: deque[Iterable[Numbered]] = deque([sheet.rows])
     while strips:
         rows = _filled_rows(strips.popleft())
         head = list(islice(rows, _HEADER_WITHIN))
@@ -67,8 +70,10 @@ def split_sheet(sheet: Sheet, known: Headers, header_row: int | None, by_positio
             if starts:
                 block.notes.append(_note_beside(block, starts[0], by_position))
             rows = chain(head[at + 1 :] if has_header else head[at:], rows)
-            left = _Filler(block, head[at][1] if has_header else (), known).fill(rows)
+            left = _Filler(block, head[at][1] if has_header else (), known, allowance).fill(rows)
             blocks.append(block)
+            allowance.tables.spend(1)
+            allowance.columns.spend(len(block.headers))
             if len(blocks) > _MOST_BLOCKS:
                 detail = f"Has more than {_MOST_BLOCKS} different headers. Make it one table."
                 raise InputError.at("", f"{sheet.name}: {detail}")
@@ -203,8 +208,9 @@ def is_total(row: Row) -> bool:
 class _Filler:
     """Gives a block its rows, up to the header of the next."""
 
-    def __init__(self, block: Block, header: Row, known: Headers) -> None:
+    def __init__(self, block: Block, header: Row, known: Headers, allowance: Allowance) -> None:
         self._block, self._known, self._width = block, known, len(block.headers)
+        self._allowance = allowance
         self._header = list(header)
         self._named = max((i + 1 for i, name in enumerate(block.headers) if name), default=self._width)
         self._numbers: list[int] = []
@@ -255,6 +261,7 @@ class _Filler:
             if len(self._block.notes) < MAX_FAULTS:
                 self._block.notes.append(Note("error", Place(self._block.name, (number,)), detail))
         if len(row) != self._width:
+            self._allowance.blanks.spend(max(0, self._width - len(row)))
             row = [*row[: self._width], *[""] * (self._width - len(row))]
         if row == self._header:
             self._skipped["a repeat of the header"].append(number)

@@ -1,91 +1,88 @@
 """The sheets of a workbook: xlsx, xls or ods."""
 
-import datetime
-import inspect
 import io
-from collections import defaultdict
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-
-from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from itertools import islice
+from zipfile import ZipFile
 
 from cellform._formats.source import OLD_OFFICE, Source
-from cellform._formats.tables.findings import Findings
-from cellform._formats.tables.parse.sheet import Field, Row, Sheet
-from cellform._formats.tables.parse.workbook_xml import Patches, inspect_workbook
+from cellform._formats.tables.findings import Findings, quoted
+from cellform._formats.tables.parse.allowance import Allowance
+from cellform._formats.tables.parse.grid import Tab
+from cellform._formats.tables.parse.ods import read_ods
+from cellform._formats.tables.parse.sheet import Field, Numbered, Sheet, text_of
+from cellform._formats.tables.parse.strays import remove_strays
+from cellform._formats.tables.parse.xls import read_xls
+from cellform._formats.tables.parse.xlsx import read_xlsx
 from cellform._model.errors import InputError
 
 _PLAN_SHEETS = {"Summary", "Cells", "Routings", "Matrix", "Exceptions"}
-_MERGES_ON_REQUEST = "load_merged_cells" in inspect.signature(CalamineWorkbook.get_sheet_by_name).parameters
+_LONGEST_TITLE = 200
+_NAMED_STRAYS = 10
 
 
-def read_workbook(source: Source, findings: Findings) -> Iterator[Sheet]:
+def read_workbook(source: Source, findings: Findings, allowance: Allowance) -> Iterator[Sheet]:
     with _as_damage(source):
-        patches, is_ods = ({}, False) if source.data.startswith(OLD_OFFICE) else inspect_workbook(source)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
-    is_plan = set(book.sheet_names) >= _PLAN_SHEETS
-    if is_plan:
+        tabs = _tabs(source, allowance)
+    if {tab.title for tab in tabs} >= _PLAN_SHEETS:
         findings.warn(source.name, "This is a plan's workbook. Only its sheet 'Cells' is read, as today's layout.")
-    for about in book.sheets_metadata:
-        if about.typ != SheetTypeEnum.WorkSheet or (is_plan and about.name != "Cells"):
-            continue
-        if about.visible == SheetVisibleEnum.Visible:
-            rows = _rows(source, book, about.name, patches.get(about.name, {}), is_ods)
-            yield Sheet(source.name, rows, title=about.name)
+        pages = (_sheet(source, tab, findings) for tab in tabs if re.fullmatch(r"Cells(?: \d+)?", tab.title))
+        yield Sheet(source.name, _continued(pages), title="Cells")
+        return
+    for tab in tabs:
+        if tab.is_hidden:
+            findings.warn(source.name, f"The sheet {quoted(tab.title)} is hidden, and is left out.")
         else:
-            findings.warn(source.name, f"The sheet {about.name!r} is hidden, and is left out.")
+            yield _sheet(source, tab, findings)
+
+
+def _tabs(source: Source, allowance: Allowance) -> list[Tab]:
+    if source.data.startswith(OLD_OFFICE):
+        return read_xls(source.data, allowance)
+    archive = ZipFile(io.BytesIO(source.data))
+    if "xl/workbook.xml" in archive.namelist():
+        return read_xlsx(archive, allowance)
+    if "content.xml" in archive.namelist():
+        return read_ods(archive, allowance)
+    raise source.error("This archive is not a workbook. Unpack it, or save it as xlsx or CSV.")
 
 
 @contextmanager
 def _as_damage(source: Source) -> Iterator[None]:
-    """A damaged archive fails in many ways, among them a Rust panic, which is no Exception."""
+    """A damaged archive fails in many ways."""
     try:
         yield
-    except (InputError, KeyboardInterrupt, SystemExit, GeneratorExit, MemoryError):
+    except (InputError, MemoryError):
         raise
-    except BaseException as error:
+    except Exception as error:
         detail = "This workbook is damaged, or has a password. Open it in a spreadsheet, and save it again."
         raise source.error(detail) from error
 
 
-def _rows(source: Source, book: CalamineWorkbook, title: str, patches: Patches, is_ods: bool) -> Iterator[Row]:
+def _sheet(source: Source, tab: Tab, findings: Findings) -> Sheet:
     with _as_damage(source):
-        has_merges = not is_ods  # calamine does not read those of ods, and raises if it is asked to
-        sheet = book.get_sheet_by_name(title, **({"load_merged_cells": has_merges} if _MERGES_ON_REQUEST else {}))
-        if sheet.start is None:
-            return
-        margin: list[Field] = [""] * sheet.start[1]  # iter_rows starts at row 1, but not at column A
-        merged, above = _merged_downwards(sheet) if has_merges else {}, margin
-        for r, values in enumerate(sheet.iter_rows()):
-            row = margin + [v.strip() if type(v) is str else v if type(v) is float else _field(v) for v in values]
-            for c, patch in patches.get(r, ()):
-                if c < len(row):
-                    row[c] = patch(row[c])
-            for c in merged.get(r, ()):
-                if c < len(above) and row[c] == "":
-                    row[c] = above[c]
-            yield row
-            above = row
+        grid = tab.load()
+    strays = remove_strays(grid)
+    sheet = Sheet(source.name, grid.rows(), title=tab.title[:_LONGEST_TITLE])
+    if strays:
+        findings.warn(sheet.name, f"Left out as stray, far from any table: {_named(strays)}.")
+    return sheet
 
 
-def _merged_downwards(sheet: CalamineSheet) -> dict[int, list[int]]:
-    """For each row, the columns in which it shows the value of the row above."""
-    columns = defaultdict(list)
-    room = sheet.height * sheet.width
-    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
-        below = range(top + 1, min(bottom, sheet.total_height) + 1)
-        if left == right and (room := room - len(below)) > 0:
-            for r in below:
-                columns[r].append(left)
-    return columns
+def _named(cells: list[tuple[int, int, Field]]) -> str:
+    from xlsxwriter.utility import xl_col_to_name  # slow to import, and seldom needed
+
+    names = (f"{xl_col_to_name(column)}{number} ({quoted(text_of(field))})" for number, column, field in cells)
+    more = f" and {len(cells) - _NAMED_STRAYS:,} more" if len(cells) > _NAMED_STRAYS else ""
+    return ", ".join(islice(names, _NAMED_STRAYS)) + more
 
 
-def _field(value: object) -> Field:
-    if isinstance(value, bool):
-        return str(value).upper()
-    if isinstance(value, int):
-        return float(value)
-    if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(value.total_seconds(), 60)
-        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-    return str(value)
+def _continued(pages: Iterator[Sheet]) -> Iterator[Numbered]:
+    """A table too long for one sheet goes on in the next, under the same header."""
+    last = 0
+    for page in pages:
+        above = last
+        for number, row in islice(page.rows, 1 if above else 0, None):
+            yield (last := number + max(0, above - 1)), row

@@ -3,23 +3,17 @@
 from xml.parsers import expat
 
 from cellform._formats.source import Source
+from cellform._formats.tables.parse.allowance import Allowance
 from cellform._formats.tables.parse.sheet import Field, Sheet
 from cellform._formats.tables.parse.splitting import MOST_COLUMNS
+from cellform._formats.tables.parse.xml_stream import new_parser
 from cellform._model.errors import InputError
 
-_MOST_FIELDS = 40_000_000
 
-
-def is_xes(source: Source) -> bool:
-    start = source.data[:8192].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff \t\r\n")
-    return start.startswith(b"<") and (b"<log " in start or b"<log>" in start or b"<log\n" in start)
-
-
-def read_xes(source: Source) -> Sheet:
+def read_xes(source: Source, allowance: Allowance) -> Sheet:
     """A trace's attributes get the prefix 'case:', as process-mining tools write them. Event 1 is row 2."""
-    log, parser = _Log(source), expat.ParserCreate()
+    log, parser = _Log(source, allowance), new_parser()
     parser.StartElementHandler, parser.EndElementHandler = log.start, log.end
-    parser.EntityDeclHandler = log.refuse_entities
     try:
         parser.Parse(source.data, True)
     except InputError:
@@ -29,21 +23,18 @@ def read_xes(source: Source) -> Sheet:
     if not log.rows:
         raise source.error("This XES log has no events.")
     header: list[Field] = list(log.positions)
-    return Sheet(source.name, iter([header, *log.rows]))
+    return Sheet(source.name, enumerate([header, *log.rows], 1))
 
 
 class _Log:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, allowance: Allowance) -> None:
         self.positions = {"case:concept:name": 0}
         self.rows: list[list[Field]] = []
-        self._source = source
+        self._source, self._allowance = source, allowance
         self._path: list[str] = []
         self._trace: dict[str, str] = {}
         self._first = self._traces = 0
         self._shared: dict[str, str] = {}
-
-    def refuse_entities(self, *declaration: object) -> None:
-        raise self._source.error("An XES log must not declare entities.")
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         path = self._path
@@ -62,14 +53,19 @@ class _Log:
     def end(self, tag: str) -> None:
         self._path.pop()
         if tag == "trace" and len(self._path) == 1:
-            for row in self.rows[self._first :]:
+            events = self.rows[self._first :]
+            self._allowance.cells.spend(len(events) * len(self._trace))
+            self._allowance.text.spend(len(events) * sum(map(len, self._trace.values())))
+            for row in events:
                 for name, value in self._trace.items():
                     self._set(row, name, value)
 
     def _set(self, row: list[Field], name: str, value: str) -> None:
         position = self.positions.setdefault(name, len(self.positions))
         if position >= len(row):
-            if position > MOST_COLUMNS or position * len(self.rows) > _MOST_FIELDS:
-                raise self._source.error(f"Has too many attributes; the limit is {_MOST_FIELDS:,} fields.")
+            if position >= MOST_COLUMNS:
+                raise self._source.error(f"Has too many attributes; the limit is {MOST_COLUMNS:,}.")
+            if position > len(row):
+                self._allowance.blanks.spend(position - len(row))
             row += [""] * (position + 1 - len(row))
         row[position] = self._shared.setdefault(value, value.strip())

@@ -1,0 +1,63 @@
+"""Small files that stand for a great deal. What they cost in time and memory is in the benchmark."""
+
+import zipfile
+
+import pytest
+
+from tests.support.workbooks import cell, ods, row, xls, xlsx, xlsx_row
+
+SHOP = row("Part", "Machine") + row("A", "SAW")
+XLSX_SHOP = xlsx_row("Part", "Machine", "Note") + xlsx_row("A", "SAW", 0)
+LONG = f"<si><t>{'n' * 32_000}</t></si>"
+FILLED = row("B", "SAW", cell("x", 998), times=600)  # one such sheet is within the limit
+ENTITIES = '<!DOCTYPE d [<!ENTITY a "aaaaaaaaaa"><!ENTITY b "&a;&a;&a;&a;&a;&a;&a;&a;">]>'
+TRACE = "".join(f'<string key="k{number}" value="v"/>' for number in range(1000))
+
+CASES = {
+    "repeated rows": (lambda: ods(SHOP + row("B", cell("x", 99), times=10**6)), "filled cells"),
+    "other prefixes": (lambda: ods(SHOP + row("B", cell("x", 99), times=10**6), prefix="t"), "filled cells"),
+    "repeated columns": (lambda: ods(SHOP + row(cell("x", 10**9))), "damaged"),
+    "several sheets": (lambda: ods(FILLED, FILLED), "filled cells"),
+    "repeated text": (lambda: ods(SHOP + row("B", "n" * 5000, times=10**6)), "characters of text"),
+    "a run of spaces": (lambda: ods(SHOP + row("B", 'x<text:s text:c="4000000000"/>x')), "characters of text"),
+    "a wide header": (lambda: ods(row(cell("x", 16_000)) + row("A", "SAW", times=1000)), "empty cells"),
+    "wide sheets": (lambda: ods(*[row(cell("", 16_000), "a", "b", times=2)] * 3), "columns in all its tables"),
+    "entities": (lambda: ods(SHOP + row("B", "&b;"), doctype=ENTITIES), "damaged"),
+    "a shared string": (lambda: xlsx(XLSX_SHOP + xlsx_row("A", "SAW", 0) * 300, strings=LONG), "characters of text"),
+    "a merged cell": (
+        lambda: xlsx(XLSX_SHOP + xlsx_row("A", "SAW") * 300, strings=LONG, merged=["C2:C1048576"]),
+        "characters of text",
+    ),
+    "many sheets": (lambda: xlsx("", sheets=1000), "sheets and tables"),
+    "one file for all sheets": (lambda: xlsx(" " * 10**6, sheets=30), "bytes of XML"),
+    "a long tag": (lambda: xlsx(f"<row{' ' * 3 * 10**6}/>"), "a row or a text of more than 2 MB"),
+    "deep tags": (lambda: xlsx("<a>" * 10**6), "damaged"),
+    "bzip2": (lambda: xlsx(XLSX_SHOP, strings=LONG, packing=zipfile.ZIP_BZIP2), "damaged"),
+    "xls": (lambda: xls({(0, 0): "Part", (65_535, 1000): "x"}), "within 400 MB of memory"),
+    "a trace's attributes": (lambda: f"<log><trace>{TRACE}{'<event/>' * 2000}</trace></log>", "filled cells"),
+    "default values": (lambda: '<!DOCTYPE log [<!ATTLIST a value CDATA "v">]><log></log>', "must not declare"),
+    "short lines": (lambda: "Part,Machine" + ",x" * 16_000 + "\nA,SAW" * 1000, "empty cells"),
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_a_file_that_expands_too_far_is_refused_with_the_cause(refusal, case):
+    build, cause = CASES[case]
+    message = refusal(build())
+    assert message.startswith("t1.csv")
+    assert cause in message
+
+
+def test_the_files_of_one_import_share_the_limits(read, refusal):
+    half = ods(row("Part", "Machine", "Note") + row("A", "SAW", "n" * 30_000, times=150))
+    assert read(half).volumes.keys() == {"A"}
+    assert "t2.csv: Expands to more than" in refusal(half, half)
+
+
+def test_a_hidden_sheet_is_not_expanded(read):
+    assert read(ods(SHOP, row(cell("x", 1000), times=10**6), hidden=[1])).routes == {"A/1": "SAW"}
+
+
+def test_a_merged_range_adds_no_rows(read):
+    data = xlsx(xlsx_row("Part", "Machine") + xlsx_row("A", "SAW") + xlsx_row("", "MILL"), merged=["A2:A1048576"] * 999)
+    assert read(data).routes == {"A/1": "SAW MILL"}
