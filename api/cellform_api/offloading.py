@@ -22,6 +22,7 @@ from cellform._jobs import workload
 from cellform._jobs.errors import UnavailableError
 from cellform._jobs.processes import megabytes, start_child
 from cellform._model.limits import MAX_BYTES
+from cellform_api.confinement import Expanding
 from cellform_api.downloads import BLOCK_BYTES, file_response, spool
 from cellform_api.service import MOST_HEAVY_REQUESTS, Service
 
@@ -131,6 +132,7 @@ class _SideProcess:
             self._idle_timer.cancel()
         process, pipe = self._started()
         watchdog = _timer(_LONGEST_SECONDS, process.kill)
+        expanding = Expanding()
         try:
             pipe.send(question)
             if body:
@@ -138,14 +140,19 @@ class _SideProcess:
                 while block := body.read(BLOCK_BYTES):
                     pipe.send_bytes(block)
             pipe.send_bytes(b"")
-            reply = pipe.recv(), receive_body(pipe)
+            while isinstance(message := pipe.recv(), Expanding):
+                expanding = message
+            reply = message, receive_body(pipe)
         except (EOFError, OSError) as error:
             self._end()
             log.error("A side process failed", extra={"exit_status": process.returncode, "cause": error})
+            if expanding.names:  # another try would end in the same way
+                raise expanding.refusal() from error
             raise UnavailableError("The request was cut short. The host may lack memory or temporary space.") from error
         finally:
             watchdog.cancel()
-        if not self._keeps_problems and megabytes(process.pid) > _MOST_MEGABYTES_AFTER_UPLOAD:
+        # An answer in the midst of reading means that memory ran out.
+        if expanding.names or (not self._keeps_problems and megabytes(process.pid) > _MOST_MEGABYTES_AFTER_UPLOAD):
             self._end()
         self._idle_timer = _timer(_IDLE_SECONDS, lambda: self._queue.submit(self._end))
         return reply

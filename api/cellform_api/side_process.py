@@ -48,7 +48,7 @@ def _answer(app: Flask, parent: Connection, announced: list[str]) -> None:
     with receive_body(parent) as body, logging_ids(request_id=question.request_id):
         body.seek(0)
         with app.request_context({**question.environ, "wsgi.input": body, "wsgi.errors": sys.stderr}):
-            g.owner, g.request_id = question.owner, question.request_id
+            g.owner, g.request_id, g.parent = question.owner, question.request_id, parent
             with closing(app.full_dispatch_request()) as response:
                 ids = {name: g.get(name) for name in LOGGED_IDS if name in g}
                 parent.send(Answer(response.status_code, list(response.headers), ids, announced))

@@ -14,20 +14,19 @@ from cellform._formats.json_text import parse_json
 from cellform._formats.reading import Reading, Source, read_sources
 from cellform._formats.schemas import load_problem
 from cellform._formats.summary import summarise
-from cellform._jobs import workload
 from cellform._jobs.errors import NotFoundError
 from cellform._jobs.expansion import unknown_problem
 from cellform._jobs.problems import stored_upload
 from cellform._jobs.tables import problems
 from cellform._model.errors import InputError, name_some, pointer
 from cellform._model.limits import MAX_BYTES
+from cellform_api.confinement import confined
 from cellform_api.endpoints import json_body
 from cellform_api.request_schemas import ProblemNotesSchema, UploadOptionsSchema, UploadSchema
 from cellform_api.service import service
 
 _NOTES, _WHAT, _HOW = ProblemNotesSchema(), UploadSchema(), UploadOptionsSchema()
 _PLAIN_TEXT = ("label", "from_problem", "routes")  # the other fields hold JSON
-_ZIP_RATIO = 10  # about how much larger a workbook's sheets are than its file
 
 FORM_SCHEMA = {
     "type": "object",
@@ -95,8 +94,9 @@ def _read_files(sources: list[Source], form: dict[str, Any]) -> Upload:
     elif removed:
         raise InputError.at("/remove_files", "This needs from_problem.")
     how = {name: value for name, value in how.items() if value is not None or name not in _HOW.fields}
-    workload.expect(to_parse=sum(len(s.data) * (_ZIP_RATIO if s.data.startswith(b"PK") else 1) for s in sources))
-    return Upload(read_sources(sources, **load(_HOW, how)), columns | {"reading": how}, sources)
+    choices = load(_HOW, how)
+    with confined(sources):
+        return Upload(read_sources(sources, **choices), columns | {"reading": how}, sources)
 
 
 def _earlier_upload(problem_id: str) -> tuple[list[Source], dict[str, Any], dict[str, Any]]:

@@ -1,6 +1,7 @@
 """Large requests are answered by side processes. What that does for time and memory is in the benchmark."""
 
 import json
+import resource
 from concurrent.futures import ThreadPoolExecutor
 
 import psutil
@@ -10,6 +11,7 @@ from cellform._jobs import workload
 from cellform_api.service import MOST_HEAVY_REQUESTS
 from tests.support.api_client import NEVER, QUICK
 from tests.support.servers import eventually
+from tests.support.workbooks import ods, row, xlsx, xlsx_row
 
 # Long ids make a large document of a plant that is quick to solve.
 PARTS = [f"{number:0200}" for number in range(1000)]
@@ -77,3 +79,42 @@ def test_uploads_that_are_stuck_hold_up_nothing_else_and_a_dead_side_process_is_
             side.kill()
     statuses = sorted(upload.result().status_code for upload in uploads)
     assert statuses == [200] * (MOST_HEAVY_REQUESTS - 1) + [503] * 2
+
+
+SHOP = row("Part", "Machine") + row("A", "SAW") + row("A", "MILL")
+LOG = '<log><trace><event><string key="org:resource" value="SAW"/></event></trace></log>'
+
+
+@pytest.mark.parametrize("file", [ods(SHOP), LOG], ids=["workbook", "XES"])
+def test_a_file_that_can_expand_is_read_aside_however_small_it_is(client, file):
+    def side_after(**form):
+        upload_process(client).kill()
+        count = len(client.site.api.logged("A side process was started", work="uploads"))
+        receipt = eventually(lambda: client.call("POST", "/v1/problems", **form).json().get("id"))
+        assert len(client.site.api.logged("A side process was started", work="uploads")) == count + 1
+        return receipt
+
+    stored = side_after(files={"file": ("shop.csv", file)})
+    assert side_after(files={"from_problem": (None, stored)}) != stored
+
+
+def test_a_workbook_that_expands_too_far_is_refused(client):
+    refusal = client.expect(422, "POST", "/v1/problems", files={"file": ods(SHOP + row("B", "x" * 5000, times=10**6))})
+    assert "characters of text" in refusal["detail"]
+
+
+@pytest.mark.parametrize("fate", ["runs out of memory", "is killed"])
+def test_a_workbook_that_is_too_much_for_its_side_process_is_refused_and_jobs_go_on(client, fate):
+    side, job_id = upload_process(client), client.submit()
+    unbounded = side.rlimit(resource.RLIMIT_AS)
+    files = {"file": ("big.xlsx", xlsx(xlsx_row("Part", "Machine") + ("<row>" + "<c/>" * 400_000 + "</row>") * 10))}
+    if fate == "runs out of memory":
+        side.rlimit(resource.RLIMIT_AS, (side.memory_info().vms + 2**23, unbounded[1]))
+    with ThreadPoolExecutor(1) as pool:
+        upload = pool.submit(client.expect, 422, "POST", "/v1/problems", files=files)
+        if fate == "is killed":
+            eventually(lambda: side.rlimit(resource.RLIMIT_AS) != unbounded)
+            side.kill()
+    assert "Reading 'big.xlsx' takes more memory or time" in upload.result()["detail"]
+    assert client.ended(job_id)["status"] == "succeeded"
+    client.expect(201, "POST", "/v1/problems", files={"file": ods(SHOP)})
