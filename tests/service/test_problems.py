@@ -1,9 +1,13 @@
 """Stored problems and uploads."""
 
+import io
 import json
+import zipfile
 
 import pytest
+from werkzeug.http import parse_options_header
 
+from cellform_api.downloads import uploaded_file
 from tests.support.api_client import QUICK
 from tests.support.examples import EXAMPLES
 
@@ -55,6 +59,48 @@ def test_unknown_columns_come_back_with_the_headers_and_can_be_mapped(client):
     problem = client.get(f"/v1/problems/{receipt['id']}")["problem"]
     assert [part["id"] for part in problem["parts"]] == ["000417", "000502"]
     assert {"id": "OVEN", "role": "shared"} in problem["machines"]
+
+
+def name_sent(reply):
+    return parse_options_header(reply.headers["Content-Disposition"])[1]["filename"]
+
+
+def test_a_file_keeps_its_name_for_mappings_and_is_sent_back_without_its_folders(client):
+    mapping = {"tables": [{"table": "../../x.csv", "columns": {"Thing": "part", "Where": "machine"}}]}
+    form = {"files": {"file": ("../../x.csv", TABLE[1])}, "data": {"mapping": json.dumps(mapping)}}
+    first = client.expect(201, "POST", "/v1/problems", **form)
+    again = client.expect(201, "POST", "/v1/problems", files={"from_problem": (None, first["id"])})
+    assert again["summary"] == first["summary"]
+    reply = client.call("GET", f"/v1/problems/{again['id']}/files/1")
+    assert (reply.headers["Content-Disposition"], reply.content) == ("attachment; filename=x.csv", TABLE[1])
+
+
+@pytest.mark.parametrize(
+    ("stored", "sent", "in_ascii"),
+    [
+        ("..\\..\\x.csv", "x.csv", "x.csv"),
+        ("C:x.csv", "C_x.csv", "C_x.csv"),
+        (" . .profile", "profile", "profile"),
+        ("a/..", "file", "file"),
+        ("a\r\n\u202eb.csv", "ab.csv", "a___b.csv"),
+        ("/tmp/Größe 旋盤.csv", "Größe 旋盤.csv", '"Gro_e __.csv"'),
+        ("．．／x.csv", "．．／x.csv", "x.csv"),
+    ],
+)
+def test_the_name_of_a_download_is_safe_in_both_of_its_forms(stored, sent, in_ascii):
+    reply = uploaded_file(stored, b"")
+    assert name_sent(reply) == sent
+    assert reply.headers["Content-Disposition"].split("; ")[1] == f"filename={in_ascii}"
+
+
+def test_plans_and_their_archive_are_named_by_their_labels_in_any_script(client):
+    label = "../..\\Größe 旋盤"
+    batch = client.expect(202, "POST", "/v1/batches", json=QUICK | {"label": label, "scenarios": [{"label": label}]})
+    job_id = client.ended(batch["id"])["jobs"][0]["id"]
+    assert name_sent(client.call("GET", f"/v1/jobs/{job_id}/plan?format=csv")).endswith("-Größe-旋盤.csv")
+    reply = client.call("GET", f"/v1/batches/{batch['id']}/plans")
+    assert name_sent(reply) == "plans-Größe-旋盤.zip"
+    assert zipfile.ZipFile(io.BytesIO(reply.content)).namelist() == ["batch.csv", f"0001-Größe-旋盤.{job_id}.json"]
 
 
 def test_an_upload_is_idempotent_by_its_content(client):

@@ -1,15 +1,14 @@
 """Stored problems, sent as JSON or as the plant's own files."""
 
-from io import BytesIO
 from typing import Any
 
-from flask import g, send_file
+from flask import g
 from flask.typing import ResponseReturnValue
 from flask_smorest import Blueprint
 
 from cellform._jobs import listing, queries, removal, tables
 from cellform._jobs.problems import stored_file
-from cellform_api.downloads import ANY_FILE, location
+from cellform_api.downloads import ANY_FILE, location, uploaded_file
 from cellform_api.endpoints import endpoint, no_content, reply, submission
 from cellform_api.examples import PROBLEM
 from cellform_api.query_schemas import (
@@ -87,7 +86,7 @@ def get_problem(problem_id: str, view: str) -> ResponseReturnValue:
 def get_problem_file(problem_id: str, number: int) -> ResponseReturnValue:
     """Fetch one of a problem's files, as it was uploaded"""
     source = stored_file(service().database, g.owner, problem_id, number)
-    return send_file(BytesIO(source.data), ANY_FILE, as_attachment=True, download_name=source.name, conditional=False)
+    return uploaded_file(source.name, source.data)
 
 
 @endpoint(
