@@ -6,6 +6,7 @@ import pytest
 
 import cellform
 from cellform._formats.reading import Source, read_layout
+from cellform._formats.schemas import load_problem
 from cellform._reports import workbook
 from cellform._reports.csv_table import to_csv
 from cellform._reports.render import render
@@ -63,6 +64,57 @@ def test_a_table_too_long_for_a_sheet_goes_on_in_the_next(example, monkeypatch):
     monkeypatch.setattr(workbook, "SHEET_ROWS", 41)
     book = book_of(*example)
     assert [book[name].max_row - 1 for name in book.sheetnames if name.startswith("Routings")] == [40, 27]
+
+
+def marks_in(book):
+    return {
+        (row[2], cell, machine): mark
+        for sheet in book
+        if sheet.title.startswith("Matrix")
+        for _, cells, machines, *rows in [list(sheet.values)]
+        for row in rows
+        for cell, machine, mark in zip(cells[3:], machines[3:], row[3:], strict=True)
+        if mark
+    }
+
+
+def test_a_matrix_too_large_for_a_sheet_is_tiled_over_several(example, monkeypatch):
+    whole = marks_in(book_of(*example))
+    monkeypatch.setattr(workbook, "SHEET_ROWS", 3 + 12)
+    monkeypatch.setattr(workbook, "SHEET_COLUMNS", 3 + 8)
+    book = book_of(*example)
+    assert marks_in(book) == whole
+    assert book["Matrix"]["A1"].value.startswith("Sheet 1 of 6: the matrix is too large")
+    assert (book["Matrix"].max_row, book["Matrix"].max_column) == (15, 11)
+
+
+def test_the_matrix_goes_on_past_excels_last_column():
+    machines = [f"M{number}" for number in range(130)]
+    document = {
+        "machines": [{"id": machine, "copies": 127} for machine in machines],
+        "parts": [{"id": "P", "routes": [{"id": "1", "operations": machines}]}],
+    }
+    problem, layout = load_problem(document), [{"id": f"C{number}", "machines": machines} for number in range(127)]
+    book = book_of(problem, cellform.solve(problem, layout=layout, max_relocations=0, time_limit=1))
+    assert [book[name].max_column - 3 for name in ("Matrix", "Matrix 2")] == [16_381, 130 * 127 - 16_381]
+    assert len(marks_in(book)) == 130
+
+
+def test_a_cells_sheet_that_goes_on_in_the_next_reads_back_whole(example, monkeypatch):
+    whole = read_layout(Source("plan.xlsx", render(*example, "xlsx")))
+    monkeypatch.setattr(workbook, "SHEET_ROWS", 8)
+    assert "Cells 3" in book_of(*example).sheetnames
+    assert read_layout(Source("plan.xlsx", render(*example, "xlsx"))) == whole
+
+
+@pytest.mark.parametrize("filler", ["x" * 190, "🔧" * 90])
+def test_a_text_too_long_for_a_cell_stands_whole_on_a_sheet_of_its_own(filler):
+    machines = [f"{number}{filler}" for number in range(200)]
+    problem = load_problem({"parts": [{"id": "P", "routes": [{"id": "1", "operations": machines}]}]})
+    layout = [{"id": "A", "machines": machines}]
+    sheets = sheets_of(problem, cellform.solve(problem, layout=layout, max_relocations=0))
+    assert sheets["Families"][1][-1].startswith("[Too long for a cell: this is text 1 on the sheet Long texts.] 0")
+    assert "".join(piece for number, piece in sheets["Long texts"] if number == 1) == " > ".join(machines)
 
 
 def test_the_csv_has_every_operation_stranded_part_and_idle_machine(shop):

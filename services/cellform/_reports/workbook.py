@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, product
 from typing import Any
 
 from xlsxwriter import Workbook
@@ -17,7 +17,10 @@ from cellform._reports.sections.remedies import remedies_of
 from cellform._reports.style import BLUE, BLUE_TINT, GREY_TINT, MUTED, ORANGE, ORANGE_TINT
 from cellform._reports.tables import Row
 
-SHEET_ROWS = 1_048_576  # the most that Excel opens
+SHEET_ROWS, SHEET_COLUMNS, CELL_CHARACTERS = 1_048_576, 16_384, 32_767  # the most that Excel opens
+_TOP, _LEFT = 3, 3  # the rows and columns of the matrix's labels
+_LONG_TEXTS = "Long texts"
+_OPENING = 1000  # the characters of a long text that stay in its own cell
 _SHARES = {"Utilisation", "Efficacy gained", "Share", "Peak load"}
 _TEXT = {"num_format": "@"}  # so that an id such as 000417 stays text when it is typed again
 _FIGURE = {"align": "right", "indent": 2}  # clear of the next column's text, and of a filter's button
@@ -63,6 +66,7 @@ def workbook(digest: Digest) -> bytes:
         ):
             if has_any:
                 writer.table(name, rows(digest))
+        writer.long_texts()
     return file.getvalue()
 
 
@@ -70,6 +74,7 @@ class _Writer:
     def __init__(self, book: Any) -> None:
         self._book = book
         self._formats = {name: book.add_format(properties) for name, properties in _FORMATS.items()}
+        self._long_texts: dict[str, int] = {}  # with their numbers
 
     def summary(self, digest: Digest) -> None:
         plan = digest.plan
@@ -105,7 +110,7 @@ class _Writer:
             body = list(islice(rows, SHEET_ROWS - 1))
             if page > 1 and not body:
                 break
-            sheet = self._sheet(name if page == 1 else f"{name} {page}")
+            sheet = self._sheet(name, page)
             for row, entries in enumerate(body, 1):
                 for column, entry in enumerate(entries):
                     if entry is not None:
@@ -122,33 +127,49 @@ class _Writer:
             sheet.autofilter(0, 0, len(body), len(header) - 1)
 
     def matrix(self, digest: Digest) -> None:
-        sheet = self._sheet("Matrix")
-        top, left = 3, 3
-        self._put(sheet, 0, 0, "1: done in the part's cell.  X: done in another cell.  o: shared or outside machine.")
-        self._put_row(sheet, top - 1, ("Home cell", "Family", "Part"), "header")
-        for place, column in digest.columns.items():
-            self._put(sheet, top - 2, left + column, place.cell or "shared", "upright")
-            self._put(sheet, top - 1, left + column, place.machine, "upright")
-        for block in digest.blocks:
-            for row, stream in enumerate(block.cell.streams, top + block.rows.start):
+        """A matrix too large for one sheet is tiled over several, each with the labels of its rows and columns."""
+        streams = [stream for block in digest.blocks for stream in block.cell.streams]
+        places = list(digest.columns)
+        tiles = list(product(_pages(len(streams), SHEET_ROWS - _TOP), _pages(len(places), SHEET_COLUMNS - _LEFT)))
+        for page, (rows, columns) in enumerate(tiles, 1):
+            sheet = self._sheet("Matrix", page)
+            key = "1: done in the part's cell.  X: done in another cell.  o: shared or outside machine."
+            if len(tiles) > 1:
+                key = f"Sheet {page} of {len(tiles)}: the matrix is too large for one.  {key}"
+            self._put(sheet, 0, 0, key)
+            self._put_row(sheet, _TOP - 1, ("Home cell", "Family", "Part"), "header")
+            for column, place in enumerate(places[columns.start : columns.stop], _LEFT):
+                self._put(sheet, _TOP - 2, column, place.cell or "shared", "upright")
+                self._put(sheet, _TOP - 1, column, place.machine, "upright")
+            for row, stream in enumerate(streams[rows.start : rows.stop], _TOP):
                 self._put_row(sheet, row, (stream.cell, digest.family_of[stream.part], stream.name))
                 for column, mark in digest.marks(stream).items():
-                    self._put(sheet, row, left + column, _MARKS[mark], mark)
-            if block.rows and block.columns:
-                # One rule tints the block, where a format for each of its fields could mean millions.
-                corners = (top + block.rows[0], left + block.columns[0], top + block.rows[-1], left + block.columns[-1])
-                rule = {"type": "no_errors", "format": self._formats["block"]}
-                sheet.conditional_format(*corners, rule)
-        for row, names in ((top - 2, [cell.id for cell in digest.cells]), (top - 1, digest.problem.used_machines)):
+                    if column in columns:
+                        self._put(sheet, row, _LEFT + column - columns.start, _MARKS[mark], mark)
+            for block in digest.blocks:
+                if (down := _within(block.rows, rows, _TOP)) and (across := _within(block.columns, columns, _LEFT)):
+                    # One rule tints the block, where a format for each of its fields could mean millions.
+                    rule = {"type": "no_errors", "format": self._formats["block"]}
+                    sheet.conditional_format(down[0], across[0], down[-1], across[-1], rule)
+            self._size_matrix(sheet, digest, len(columns))
+
+    def _size_matrix(self, sheet: Any, digest: Digest, columns: int) -> None:
+        for row, names in ((_TOP - 2, [cell.id for cell in digest.cells]), (_TOP - 1, digest.problem.used_machines)):
             sheet.set_row(row, min(150, 8 + 7 * max(map(width, chain(names, ["shared"])))))
         sheet.set_column(0, 1, 11)
         sheet.set_column(2, 2, min(40, max(map(width, chain(digest.parts, ["Part"]))) + 3))
-        sheet.set_column(left, left + len(digest.columns) - 1, 2.8)
-        sheet.freeze_panes(top, left)
-        sheet.repeat_rows(top - 2, top - 1)
+        sheet.set_column(_LEFT, _LEFT + columns - 1, 2.8)
+        sheet.freeze_panes(_TOP, _LEFT)
+        sheet.repeat_rows(_TOP - 2, _TOP - 1)
 
-    def _sheet(self, name: str) -> Any:
-        sheet = self._book.add_worksheet(name)
+    def long_texts(self) -> None:
+        """The last sheet, if any text was too long for its cell."""
+        if self._long_texts:
+            pieces = ((number, piece) for text, number in self._long_texts.items() for piece in _pieces(text))
+            self.table(_LONG_TEXTS, chain([("Text", "Piece")], pieces))
+
+    def _sheet(self, name: str, page: int = 1) -> Any:
+        sheet = self._book.add_worksheet(name if page == 1 else f"{name} {page}")
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
@@ -170,6 +191,8 @@ class _Writer:
     def _put(self, sheet: Any, row: int, column: int, entry: str | float | None, style: str = "") -> None:
         """Never through `sheet.write`, which makes formulas and links out of text that looks like one."""
         if isinstance(entry, str):
+            if not _fits(entry):
+                entry = self._shortened(entry)
             if entry.startswith("<r>") and entry.endswith("</r>"):
                 # XlsxWriter takes such a string for its own rich-text XML, and would write it unescaped.
                 sheet.write_rich_string(row, column, entry[0], entry[1], entry[2:], self._formats[style or "text"])
@@ -177,3 +200,27 @@ class _Writer:
                 sheet.write_string(row, column, entry, self._formats[style or "text"])
         elif entry is not None:
             sheet.write_number(row, column, entry, self._formats[style or "number"])
+
+    def _shortened(self, text: str) -> str:
+        number = self._long_texts.setdefault(text, len(self._long_texts) + 1)
+        return f"[Too long for a cell: this is text {number} on the sheet {_LONG_TEXTS}.] {text[:_OPENING]}…"
+
+
+def _pages(count: int, size: int) -> list[range]:
+    return [range(start, min(start + size, count)) for start in range(0, max(count, 1), size)]
+
+
+def _within(span: range, page: range, margin: int) -> range:
+    """The part of the span that lies on the page, as the page's sheet numbers it."""
+    shift = margin - page.start
+    return range(max(span.start, page.start) + shift, min(span.stop, page.stop) + shift)
+
+
+def _fits(text: str) -> bool:
+    """Excel counts a character beyond the Basic Multilingual Plane twice."""
+    return 2 * len(text) <= CELL_CHARACTERS or len(text.encode("utf-16-le", "replace")) <= 2 * CELL_CHARACTERS
+
+
+def _pieces(text: str) -> Iterator[str]:
+    size = CELL_CHARACTERS // 2  # so that each fits, whatever its characters
+    return (text[start : start + size] for start in range(0, len(text), size))
