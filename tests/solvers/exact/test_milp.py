@@ -10,6 +10,7 @@ import pytest
 
 from cellform._solvers.core.control import Control
 from cellform._solvers.core.milp import Model, Result, StoppedError, minus, plus
+from cellform._solvers.core.scaling import rounded_down
 
 
 def market_split(control, rows=5, columns=40):
@@ -60,6 +61,26 @@ def test_duals_price_a_new_column(control):
     assert model.solve().values.tolist() == [0, 0, 4]
     model.minimise([(x, -1)])
     assert model.solve().objective == -1
+
+
+def test_any_prices_give_a_true_bound_and_the_best_give_the_optimum(control):
+    rng, model = random.Random(0), Model(control)
+    x, y, z = (model.variable(cost, 0, 5) for cost in (2, 3, -1))
+    model.row(plus([x, y]), ">=", 4)
+    model.row(plus([x, z]), "<=", 3)
+    model.row([(y, 1), (z, -1)], "==", 2)
+    best = model.solve()
+    assert model.bound_from(best.duals) == pytest.approx(best.objective)
+    assert all(
+        model.bound_from(best.duals + [rng.uniform(-4, 4) for _ in range(3)]) < best.objective for _ in range(50)
+    )
+
+
+def test_an_integer_program_with_unsound_numbers_proves_nothing(control):
+    model = Model(control)
+    model.row([(model.binary(1), 1e9)], ">=", 1)
+    assert (model.solve().status, model.solve().bound) == ("stopped", -math.inf)
+    assert rounded_down([(0, 1e12), (1, 1e-8), (2, -1e-8), (3, 5)], 10) == [(0, 1e7), (2, -1e-6), (3, 0.5)]
 
 
 def test_spent_effort_is_no_proof_and_repeats(control):

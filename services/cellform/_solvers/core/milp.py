@@ -12,8 +12,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from cellform._solvers.core.arrays import Floats, ints, owners, starts
+from cellform._solvers.core.arrays import Floats, Ints, ints, owners, starts
 from cellform._solvers.core.control import Control
+from cellform._solvers.core.scaling import MOST_COEFFICIENT
 
 Terms = Iterable[tuple[int, float]]  # (variable, coefficient); a variable may repeat
 Sense = Literal["<=", "==", ">="]
@@ -131,11 +132,14 @@ class Model:
         `start` is a solution to begin from; variables that it leaves out are 0. `effort` counts work, never
         time; a unit is very roughly a second. A solution within `gap` of the bound counts as optimal: for
         whole costs, 0.99 saves work. `relax` drops integrality. The objective must be bounded below.
+        An integer program with larger coefficients than HiGHS is sound for is not solved.
         """
         if not self._costs:
             fits = self._fits(np.zeros(0))
             return Result("optimal", np.zeros(0), 0, 0, np.zeros(len(self._rows))) if fits else _INFEASIBLE
         is_lp = relax or not self._integers
+        if not is_lp and max(abs(self._entries()[2]).max(initial=0), *map(abs, self._costs)) > MOST_COEFFICIENT:
+            return Result("stopped")
         try:
             self._check_control()
             highs = self._warm if is_lp and self._warm is not None else self._load(is_lp)
@@ -149,6 +153,21 @@ class Model:
             highs.setSolution(len(first), np.arange(len(first), dtype=np.int32), first)
         run = _Run(highs, self.control, effort, self.nonzeros)
         return self._solve_lp(run) if is_lp else self._solve_mip(run)
+
+    def bound_from(self, duals: Floats) -> float:
+        """The bound that any prices for the rows prove. Worked out here, it owes nothing to HiGHS's tolerances."""
+        senses = np.array([sense for sense, _ in self._limits], str)
+        prices = duals.clip(np.where(senses == ">=", 0, -np.inf), np.where(senses == "<=", 0, np.inf))
+        rows, variables, coefficients = self._entries()
+        reduced = self._costs - np.bincount(variables, prices[rows] * coefficients, len(self._costs))
+        low, high = np.array(self._ranges).reshape(-1, 2).T
+        at_best = np.where(reduced > 0, low, np.where(reduced < 0, high, 0))
+        return math.fsum([*(prices * [limit for _, limit in self._limits]), *(reduced * at_best)])
+
+    def _entries(self) -> tuple[Ints, Ints, Floats]:
+        """The row, the variable and the coefficient of each."""
+        coefficients = np.fromiter((x for row in self._rows for x in row.values()), np.float64)
+        return owners(starts(map(len, self._rows))), ints(j for row in self._rows for j in row), coefficients
 
     def _check_control(self) -> None:
         if self.control.stopping:
@@ -209,9 +228,8 @@ class Model:
         low, high = np.array(self._ranges).reshape(-1, 2).T
         if not ((low - _CHECK_TOLERANCE <= values) & (values <= high + _CHECK_TOLERANCE)).all():
             return False
-        row_of = owners(starts(map(len, self._rows)))
-        coefficients = np.fromiter((x for row in self._rows for x in row.values()), np.float64)
-        terms = coefficients * values[ints(j for row in self._rows for j in row)]
+        row_of, variables, coefficients = self._entries()
+        terms = coefficients * values[variables]
         over = np.bincount(row_of, terms, len(self._rows)) - [limit for _, limit in self._limits]
         slack = _CHECK_TOLERANCE * (1 + np.bincount(row_of, abs(terms), len(self._rows)))
         senses = np.array([sense for sense, _ in self._limits], str)

@@ -13,6 +13,8 @@ from cellform._solvers.core.milp import Model, minus, plus
 Station = tuple[int, int, int]  # a future, a machine and a slot
 Sum = list[tuple[int, float]]
 
+PROVED_WITHIN = 1e-7  # relative: how much better a plan must be for a program to tell
+
 _NOWHERE = -1  # the place of a part before its first step
 _NO_FLOW = 1e-11
 
@@ -83,7 +85,7 @@ class Flows:
     def _add_part(self, part: int) -> dict[int, tuple[int, list[list[Arc]]]]:
         model, instance, networks = self._model, self._instance, {}
         for route in range(*instance.part_start[part : part + 2]):
-            taken, layers = model.variable(), []
+            taken, layers = model.variable(high=1), []
             arriving = {_NOWHERE: [taken]}
             for step in range(*instance.route_start[route : route + 2]):
                 layer = []
@@ -111,7 +113,7 @@ class Flows:
                 if cell == NO_CELL:
                     target = source if self._passes_shared else len(instance.slot_size) + machine - instance.n_machines
                 cost = money + trips * self._leg(source, target)
-                yield Arc(self._model.variable(), source, target, choice, (future, machine, cell), load, cost)
+                yield Arc(self._model.variable(high=1), source, target, choice, (future, machine, cell), load, cost)
 
     def _leg(self, source: int, target: int) -> float:
         if source in (_NOWHERE, target):
@@ -127,11 +129,6 @@ def count_arcs(instance: Instance, n_slots: Ints) -> Floats:
     by_step = np.add.reduceat(places[instance.choice_machine], instance.step_start[:-1])
     step_part = instance.choice_part[instance.step_start[:-1]]
     return np.asarray(np.bincount(step_part, by_step * np.roll(by_step, 1), instance.n_parts), np.float64)
-
-
-def scaled(terms: Sum, unit: float) -> Sum:
-    """HiGHS's tolerances are absolute, so each row and objective is stated in a unit of about its own size."""
-    return [(variable, coefficient / unit) for variable, coefficient in terms if coefficient]
 
 
 def _widest(layers: list[list[Arc]], flow: Mapping[int, float]) -> list[Arc]:

@@ -20,6 +20,7 @@ from cellform._solvers.naming import NamedSolution, is_overloaded
 from cellform._solvers.search.rerouting import route_on
 from cellform._solvers.search.search import SearchTask, search
 from cellform._solvers.split import proof
+from cellform._solvers.split.flows import PROVED_WITHIN
 from cellform._solvers.split.layouts import improved, routed_on, searched, without_capacities
 from cellform._solvers.split.recall import as_before
 from cellform._solvers.split.streams import SplitPlan, best_of, undivided
@@ -78,10 +79,10 @@ class _Splitter:
     @property
     def _true_bound(self) -> float | None:
         """None while a plan with less overload may exist, since it would come first whatever its value."""
-        if not self._best or self._best.evaluation.overload > self._least_overload * (1 + proof.PROVED_WITHIN):
+        if not self._best or self._best.evaluation.overload > self._least_overload * (1 + PROVED_WITHIN):
             return None
         value = self._best.evaluation.value
-        return value if abs(value - self._bound) <= 2 * proof.PROVED_WITHIN * value else self._bound
+        return value if abs(value - self._bound) <= 2 * PROVED_WITHIN * value else self._bound
 
     @property
     def _is_finished(self) -> bool:
@@ -169,7 +170,7 @@ class _Splitter:
             with self._control.share(0.8) as stage:
                 attempt = proof.lower_value(instance, best.overload, best.value, work, stage)
             self._try(attempt.layout, effort)
-            self._bound = max(self._bound, attempt.bound * (1 if attempt.is_complete else 1 - 10 * proof.PROVED_WITHIN))
+            self._bound = max(self._bound, attempt.bound * (1 if attempt.is_complete else 1 - 10 * PROVED_WITHIN))
 
     def _try(self, layout: Layout | None, effort: float) -> None:
         if layout:

@@ -1,6 +1,5 @@
 """Proofs for small problems, by a mixed-integer program: whole copies of machines, and any fractions of parts."""
 
-import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
 
@@ -10,13 +9,13 @@ from cellform._solvers.core.control import Control
 from cellform._solvers.core.instance import NO_CELL, Instance
 from cellform._solvers.core.layout import Layout
 from cellform._solvers.core.milp import Model, StoppedError, plus
+from cellform._solvers.core.scaling import rounded_down
 from cellform._solvers.exact.general import sat
 from cellform._solvers.exact.general.layout_model import LayoutModel
 from cellform._solvers.exact.general.slots import places_by_machine
-from cellform._solvers.split.flows import Flows, Sum, count_arcs, scaled
+from cellform._solvers.split.flows import PROVED_WITHIN, Flows, Sum, count_arcs
 
-PROVED_WITHIN = 1e-7  # relative: how much better a plan must be for the program to tell
-
+_UNITS = 100  # in the size of each row and objective, so that HiGHS's tolerance is a tenth of PROVED_WITHIN
 _MOST_ARCS = 20_000
 _ARCS_PER_EFFORT = 2_000  # a larger program would spend it all on its first relaxation
 
@@ -34,37 +33,41 @@ def is_affordable(instance: Instance, effort: float) -> bool:
 
 
 def lower_overload(instance: Instance, overload: float, effort: float, control: Control) -> Attempt:
-    """Look for a layout with less overload than this."""
+    """Look for a layout with less overload than this, which some plan has."""
     try:
-        program = _Program(replace(instance, distance=None), control)  # bays of one size are then interchangeable
+        program = _Program(replace(instance, distance=None), overload, control)  # equal bays are then interchangeable
         return program.minimise(program.overload, overload, effort)
     except StoppedError:
         return Attempt()
 
 
 def lower_value(instance: Instance, overload: float, value: float, effort: float, control: Control) -> Attempt:
-    """Look for a layout with a lower value, and no more overload. The objective must be linear in the flows."""
+    """Look for a layout with a lower value than a plan has, and no more overload. The objective must be linear."""
     try:
-        program = _Program(instance, control)
-        unit = overload or min((size for _, size in program.overload), default=1)
-        program.model.row(scaled(program.overload, unit), "<=", overload / unit)
+        program = _Program(instance, overload, control)
+        program.limit(program.overload, overload, overload)
         return program.minimise(program.objective(value), value, effort)
     except StoppedError:
         return Attempt()
 
 
 class _Program:
-    def __init__(self, instance: Instance, control: Control) -> None:
-        self._instance = instance
-        self.model = Model(control, mip_feasibility_tolerance=1e-9, small_matrix_value=1e-12)
-        self._layout = LayoutModel(_WholeNumbers(self.model), instance)
-        self._flows = Flows(
-            self.model, instance, [list(slots) for slots in self._layout.holds], range(instance.n_parts)
-        )
-        self._work_only_where_machines_stand()
-        self.overload = self._overloads()
+    """It takes only plans with about the known overload, or less."""
 
-    def objective(self, unit: float) -> Sum:
+    def __init__(self, instance: Instance, overload: float, control: Control) -> None:
+        self._instance = instance
+        self._model = Model(control, objective_bound=_UNITS * 1.001)
+        self._layout = LayoutModel(_WholeNumbers(self._model), instance)
+        slots = [list(slots) for slots in self._layout.holds]
+        self._flows = Flows(self._model, instance, slots, range(instance.n_parts))
+        self._work_only_where_machines_stand()
+        self.overload = self._overloads(overload)
+
+    def limit(self, terms: Sum, most: float, size: float) -> None:
+        if terms:
+            self._model.row(rounded_down(terms, size / _UNITS), "<=", most / size * _UNITS)
+
+    def objective(self, known: float) -> Sum:
         instance, by_future = self._instance, defaultdict(list)
         for arc in self._flows.arcs():
             by_future[arc.station[0]].append((arc.variable, arc.cost))
@@ -73,17 +76,22 @@ class _Program:
         if not instance.objective.takes_worst:
             shares = instance.future_weight.tolist()
             return terms + [(x, shares[future] * cost) for future, costs in by_future.items() for x, cost in costs]
-        worst = self.model.variable()
+        worst = self._model.variable()
         for costs in by_future.values():
-            self.model.row([*scaled(costs, unit), (worst, -1)], "<=", 0)
-        return [*terms, (worst, unit)]
+            self.limit([*costs, (worst, -known / _UNITS)], 0, known)
+        return [*terms, (worst, known / _UNITS)]
 
     def minimise(self, terms: Sum, known: float, effort: float) -> Attempt:
-        self.model.minimise(scaled(terms, known))
-        self.model.row(scaled(terms, known), "<=", 1 - PROVED_WITHIN)
-        result = self.model.solve(effort=effort)
-        layout = None if result.values is None else self._layout.read(result.values.round().astype(np.int64))
-        return Attempt(layout, known * max(0, min(1, result.bound)), result.status != "stopped")
+        """The known plan is a solution too. If HiGHS shuts that one out, nothing else that it says is taken."""
+        self._model.minimise(rounded_down(terms, known / _UNITS))
+        result = self._model.solve(effort=effort)
+        share = result.bound / _UNITS
+        if share > 1 + 10 * PROVED_WITHIN:
+            return Attempt()
+        layout = None
+        if result.values is not None and result.objective < _UNITS * (1 - PROVED_WITHIN):
+            layout = self._layout.read(result.values.round().astype(np.int64))
+        return Attempt(layout, known * min(1, share) if share > PROVED_WITHIN else 0, result.status != "stopped")
 
     def _work_only_where_machines_stand(self) -> None:
         for part in self._flows.networks:
@@ -93,18 +101,19 @@ class _Program:
                     arriving[arc.station].append(arc.variable)
                 for (_, machine, slot), variables in arriving.items():
                     if slot != NO_CELL:
-                        self.model.row([*plus(variables), (self._layout.holds[machine][slot], -1)], "<=", 0)
+                        self._model.row([*plus(variables), (self._layout.holds[machine][slot], -1)], "<=", 0)
 
-    def _overloads(self) -> Sum:
+    def _overloads(self, known: float) -> Sum:
         instance, layout, excess = self._instance, self._layout, []
         for (_, machine, slot), loads in self._flows.loads().items():
-            capacity, over = float(instance.capacity[machine]), self.model.variable()
-            unit = capacity or max(load for _, load in loads)
+            capacity = float(instance.capacity[machine])
             owned = int(instance.copies[machine]) if slot == NO_CELL else 0
             copies = layout.bought.get(machine) if slot == NO_CELL else layout.count[machine][slot]
-            room = [] if copies is None else [(copies, -capacity)]
-            self.model.row([*scaled([*loads, *room], unit), (over, -1)], "<=", owned * capacity / unit)
-            excess.append((over, unit))
+            relief = [] if copies is None else [(copies, -capacity)]
+            if known:
+                excess.append((over := self._model.variable(), known / _UNITS))
+                relief.append((over, -known / _UNITS))
+            self.limit([*loads, *relief], owned * capacity, max(capacity, known) or min(load for _, load in loads))
         return excess
 
 
@@ -124,12 +133,10 @@ class _WholeNumbers(sat.SatModel):
     def any_of(self, literals: list[int]) -> None:
         self.limit([(x, 1) if x >= 0 else (~x, -1) for x in literals], low=1 - sum(x < 0 for x in literals))
 
-    def limit(self, terms: sat.Sum, low: float = -math.inf, high: float = math.inf, *, only_if: int = sat.TRUE) -> None:
-        assert only_if == sat.TRUE
-        listed: Sum = [(sat.TRUE, 0), *terms]
-        unit = max(1, *(abs(coefficient) for _, coefficient in listed))  # money comes in very fine units
-        row = [(variable, coefficient / unit) for variable, coefficient in listed]
-        if low > -math.inf:
-            self._model.row(row, ">=", low / unit)
-        if high < math.inf:
-            self._model.row(row, "<=", high / unit)
+    def limit(self, terms: sat.Sum, low: int | None = None, high: int | None = None) -> None:
+        listed = list(terms)
+        unit = max([1, *(abs(coefficient) / _UNITS for _, coefficient in listed)])  # money comes in very fine units
+        if high is not None:
+            self._model.row(rounded_down(listed, unit), "<=", high / unit)
+        if low is not None:
+            self._model.row(rounded_down(sat.negated(listed), unit), "<=", -low / unit)

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import permutations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,12 +14,14 @@ from cellform._solvers.core.control import Control
 from cellform._solvers.core.instance import NO_CELL, NOT_BEFORE, Instance
 from cellform._solvers.core.layout import Layout, copies_at
 from cellform._solvers.core.milp import Model, StoppedError
-from cellform._solvers.split.flows import Arc, Flows, Path, Station, Sum, count_arcs, scaled
+from cellform._solvers.core.scaling import MOST_COEFFICIENT
+from cellform._solvers.split.flows import PROVED_WITHIN, Arc, Flows, Path, Station, Sum, count_arcs
 from cellform._solvers.split.streams import SplitPlan, Stream, heaviness, plan_of
 
 _MOST_ARCS = 20_000  # over all futures; beyond that, the lightest parts stay as they are
 _LEAST_ARCS = 1_000  # for each future
 _LP_EFFORT = 10
+_LEAST_SHARE = 1e-3  # of its unit, that an aim must reach for the tolerances below to hold it at its best
 # A plan may pass a capacity by 1e-9 of it, and HiGHS would allow 1e-7.
 _PRECISE = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10, "small_matrix_value": 1e-12}
 
@@ -34,12 +37,26 @@ def rerouted(whole: Instance, plan: SplitPlan, control: Control) -> tuple[SplitP
         parts = np.arange(*whole.future_start[future : future + 2])
         parts = parts[np.argsort(-weight[parts], kind="stable")]
         free = parts[np.cumsum(arcs[parts]) <= max(_LEAST_ARCS, _MOST_ARCS / whole.n_futures)]
-        after = None
+        after, is_proved = None, False
         with suppress(StoppedError):
-            after = _Router(whole, layout, before, sorted(free.tolist()), control).streams()
+            router = _Router(whole, layout, before, sorted(free.tolist()), control)
+            after, is_proved = router.streams(), router.is_proved
         streams += after or before
-        is_exact = is_exact and after is not None and len(free) == len(parts)
+        is_exact = is_exact and is_proved and len(free) == len(parts)
     return plan_of(whole, layout, streams), is_exact
+
+
+class _Least(NamedTuple):
+    """An aim, the solution that made it least, and a bound on it that was checked outside HiGHS."""
+
+    aim: Sum
+    values: Floats
+    bound: float
+
+    def is_met_by(self, values: Floats) -> bool:
+        reached = sum(coefficient * values[variable] for variable, coefficient in self.aim)
+        noise = LOAD_TOLERANCE * min((coefficient for _, coefficient in self.aim), default=0)
+        return bool(reached <= self.bound * (1 + PROVED_WITHIN) + noise)
 
 
 class _Router:
@@ -51,6 +68,7 @@ class _Router:
         self._flows = Flows(self._model, whole, [np.flatnonzero(row).tolist() for row in layout.held], free)
         self._kept = [stream for stream in before if stream.part not in self._flows.networks]
         self._largest = {stream.part: stream for stream in sorted(before, key=lambda stream: stream.fraction)}
+        self.is_proved = False
         self._load: dict[Station, float] = defaultdict(float)
         for stream in self._kept:
             for choice, cell in zip(stream.choices, stream.cells, strict=True):
@@ -69,25 +87,41 @@ class _Router:
 
     def _solve(self) -> Floats | None:
         """Each aim is then held at its best. The last solution is still a vertex, so it splits few parts."""
-        model, values = self._model, None
         cost = [(arc.variable, arc.cost) for arc in self._flows.arcs()]
-        change = list(self._changes())
-        for aim in (self._overload(), cost, change):
-            terms = scaled(aim, max((coefficient for _, coefficient in aim), default=0) or 1)
-            model.minimise(terms)
-            result = model.solve(effort=_LP_EFFORT)
-            if result.values is None:
-                return values if aim is change else None
-            values = result.values
-            model.row(terms, "<=", max(0, result.objective))
+        least = []
+        for aim in (self._overload(), cost):
+            if (found := self._minimise(aim)) is None:
+                return None
+            least.append(found)
+        values = (self._minimise(list(self._changes())) or least[-1]).values
+        self.is_proved = all(found.is_met_by(values) for found in least)
         return values
+
+    def _minimise(self, aim: Sum) -> _Least | None:
+        """One huge term hides the others in HiGHS's tolerances. A second try then has the value found as its unit."""
+        aim = [(variable, coefficient) for variable, coefficient in aim if coefficient]
+        unit, best = max((coefficient for _, coefficient in aim), default=1), None
+        for _ in range(2):
+            self._model.minimise(_scaled(aim, unit))
+            result = self._model.solve(effort=_LP_EFFORT)
+            if result.values is None or result.duals is None:
+                break
+            best = _Least(aim, result.values, unit * max(0, self._model.bound_from(result.duals)))
+            limit = _scaled(aim, unit), max(0, result.objective)
+            if best.is_met_by(best.values) and not 0 < result.objective < _LEAST_SHARE:
+                break
+            unit = max(unit * result.objective, unit / MOST_COEFFICIENT)
+        if best:
+            self._model.row(limit[0], "<=", limit[1])
+        return best
 
     def _overload(self) -> Sum:
         excess = []
         for station, loads in self._flows.loads().items():
-            room = self._room(station)
-            unit, over = room or max(load for _, load in loads), self._model.variable()
-            self._model.row([*scaled(loads, unit), (over, -1)], "<=", (room - self._load[station]) / unit)
+            room, most = self._room(station), self._load[station] + sum(load for _, load in loads)
+            unit = room or max(load for _, load in loads)
+            over = self._model.variable(high=most / unit)
+            self._model.row([*_scaled(loads, unit), (over, -1)], "<=", (room - self._load[station]) / unit)
             excess.append((over, unit))
         return excess
 
@@ -140,3 +174,8 @@ class _Router:
 
 def _cost(arcs: list[Arc]) -> float:
     return sum(arc.cost for arc in arcs)
+
+
+def _scaled(terms: Sum, unit: float) -> Sum:
+    """HiGHS's tolerances are absolute, so each row and objective is stated in a unit of about its own size."""
+    return [(variable, coefficient / unit) for variable, coefficient in terms]

@@ -14,7 +14,7 @@ from cellform._solvers.core.arrays import floats
 from cellform._solvers.core.instance import Instance
 from cellform._solvers.exact.general.elements import exceptional_elements, give_every_cell_a_part, misses, voids
 from cellform._solvers.exact.general.routing_model import RoutingModel
-from cellform._solvers.exact.general.sat import SatModel, SatResult, Search, times
+from cellform._solvers.exact.general.sat import SatModel, SatResult, Search, Sum, times
 from cellform._solvers.exact.general.slots import most_copies, places_by_machine
 from cellform._solvers.exact.general.travel import TravelTerms
 from cellform._solvers.exact.general.units import Amounts, Units
@@ -59,14 +59,18 @@ class GeneralProver:
     def minimise_overload(self, state: ProofState) -> None:
         if self.overload_exhausted or load_model_size(self._instance) > _size_within_effort(state):
             return
-        routing, units = RoutingModel(SatModel(state.control), self._instance), _overload_units(self._instance)
+        units = _overload_units(self._instance)
         noise = 0 if units.is_exact else 4 * LOAD_TOLERANCE * units.largest  # which the model cannot see
-        most = units.at_most(state.evaluation.overload * (1 - EQUAL_WITHIN) - noise)
-        result = _solve(routing, state, "lp", dict(times(1, routing.overloads(units))), most)
-        overload = state.evaluation.overload
-        if overload > 2 * noise and result.bound * units.unit >= overload * (1 - EQUAL_WITHIN) - noise:
-            state.incumbent.least_overload = overload
-        self.overload_exhausted = result.status != "stopped"
+        while not (self.overload_exhausted or state.overload_is_least):
+            before, routing = state.evaluation.overload, RoutingModel(SatModel(state.control), self._instance)
+            most = units.at_most(before * (1 - EQUAL_WITHIN) - noise)
+            result = _solve(routing, state, "lp", routing.overload(units), most)
+            overload = state.evaluation.overload
+            if overload > 2 * noise and result.bound * units.unit >= overload * (1 - EQUAL_WITHIN) - noise:
+                state.incumbent.least_overload = overload
+            if result.status == "stopped":
+                return
+            self.overload_exhausted = overload == before
 
     def minimise_objective(self, state: ProofState) -> None:
         """Among the plans with no more overload than the best."""
@@ -75,7 +79,7 @@ class GeneralProver:
             if overload := state.evaluation.overload:
                 units = _overload_units(self._instance)
                 most = units.at_most(overload * (1 + EQUAL_WITHIN))
-                routing.model.limit(times(1, routing.overloads(units)), high=most)
+                routing.model.limit(routing.overload(units), high=most)
             else:
                 routing.keep_capacities()
             result = (_raise_efficacy if self._instance.objective.is_efficacy else _lower_sum)(routing, state)
@@ -123,7 +127,7 @@ def _size_within_effort(state: ProofState) -> float:
     return _SIZE_PER_EFFORT * max(1, state.effort)
 
 
-def _solve(routing: RoutingModel, state: ProofState, search: Search, costs: dict[int, int], most: int) -> SatResult:
+def _solve(routing: RoutingModel, state: ProofState, search: Search, costs: Sum, most: int) -> SatResult:
     result = routing.model.solve(search, state.effort, costs, most)
     state.effort -= result.effort
     if result.values is not None:
@@ -149,7 +153,7 @@ def _raise_efficacy(routing: RoutingModel, state: ProofState) -> SatResult:
         constant += (goal.inside_gain - goal.span_cost) * len(exceptional)
     if routing.instance.cells_need_parts:
         give_every_cell_a_part(routing)
-    result = _solve(routing, state, _search_for(routing.instance), costs, constant - 1)
+    result = _solve(routing, state, _search_for(routing.instance), costs.items(), constant - 1)
     state.learn(goal, result.bound - constant)
     return result
 
@@ -160,11 +164,8 @@ def _lower_sum(routing: RoutingModel, state: ProofState) -> SatResult:
     terms = max(sum(model.highest[variable] for variable in amounts) for amounts in sums)
     units = Units.of(floats(x for amounts in sums for x in amounts.values()), value, terms + 1)
     most = units.at_most(value * (1 - EQUAL_WITHIN))
-    costs = units.count(sums[0])
-    if len(sums) > 1:
-        costs = {(worst := model.integer(most)): 1}
-        for amounts in sums:
-            model.limit([*units.count(amounts).items(), (worst, -1)], high=0)
+    counted: list[Sum] = [units.count(amounts).items() for amounts in sums]
+    costs = model.largest(counted, most) if len(sums) > 1 else counted[0]
     result = _solve(routing, state, _search_for(instance), costs, most)
     state.tighten(min(value, result.bound * units.unit))
     return result

@@ -12,7 +12,7 @@ from cellform._solvers.core.instance import NO_CELL, Instance
 from cellform._solvers.core.routing import Routing
 from cellform._solvers.core.solution import Solution
 from cellform._solvers.exact.general.layout_model import BySlot, LayoutModel
-from cellform._solvers.exact.general.sat import TRUE, SatModel, times
+from cellform._solvers.exact.general.sat import TRUE, SatModel, Sum, times
 from cellform._solvers.exact.general.units import Amounts, Units
 
 
@@ -94,13 +94,9 @@ class RoutingModel:
             units = Units.of(numbers, most * self._portions, (len(loads) + 1) * self._portions)
             self.model.limit(self._excess(m, units, loads, copies), high=0)
 
-    def overloads(self, units: Units) -> list[int]:
-        """Variables that add up to the overload, or to more."""
-        excess = []
-        for m, loads, copies in self._loads():
-            excess.append(self.model.integer(sum(units.count(loads).values())))
-            self.model.limit([*self._excess(m, units, loads, copies), (excess[-1], -1)], high=0)
-        return excess
+    def overload(self, units: Units) -> Sum:
+        """Terms whose least sum is the overload, or a little less."""
+        return self.model.excess([self._excess(m, units, loads, copies) for m, loads, copies in self._loads()])
 
     def read(self, values: Counts) -> Solution:
         instance, layout, true = self.instance, self.layout.read(values), values.tolist()

@@ -39,11 +39,11 @@ class Units:
         return cls.of(floats(amounts.values()), largest, sum(model.highest[variable] for variable in amounts))
 
     def count(self, amounts: Mapping[int, float]) -> dict[int, int]:
-        """An amount above the largest sum is cut down to just above it."""
+        """An amount above the largest sum counts as twice that sum, which no limit's own rounding can let in."""
         numbers = floats(amounts.values())
         exact = np.minimum(numbers, self.largest) / self.unit
         counts = np.round(exact) if self.is_exact else np.floor(exact)
-        counts[numbers > self.largest] = self.at_most(self.largest) + 1
+        counts[numbers > self.largest] = 2 * self.at_most(self.largest) + 1
         return {variable: int(count) for variable, count in zip(amounts, counts.tolist(), strict=True) if count}
 
     def at_most(self, limit: float) -> int:
