@@ -52,6 +52,7 @@ class SatModel:
         self._sat: Any = cp_model_helper
         self._control, self._proto, self._entries = control, self._sat.CpModelProto(), 0
         self.highest: list[int] = []
+        self._has_digits = False
         self.integer(1, low=1)
 
     def integer(self, high: int, low: int = 0) -> int:
@@ -150,6 +151,8 @@ class SatModel:
         parameters.max_deterministic_time = effort / _EFFORT_PER_WORK[search]
         parameters.catch_sigint_signal = False  # Ctrl-C is the caller's to handle
         parameters.presolve_inclusion_work_limit = 0  # the step that overflows; presolve can make a small sum larger
+        if self._has_digits:
+            parameters.cut_level = 0  # on sums of that size, cuts take more work than they save
         for name, value in _SEARCHES[search].items():
             setattr(parameters, name, value)
         return parameters
@@ -161,7 +164,7 @@ class SatModel:
         most_carry = self._reach(last) // base + 1
         if sum(self.highest[variable] for variable, n in row.items() if n < 0) + most_carry > MOST_REACH // 8:
             return  # its digits would be no smaller; without it, plans get in that are then turned away
-        carry = self.integer(most_carry)
+        carry, self._has_digits = self.integer(most_carry), True
         self.limit([*quotients(row, base).items(), (carry, 1)], high=high // base)
         self.limit([*last.items(), (carry, -base)], high=high % base)
 
