@@ -85,5 +85,5 @@ def check_case(seed):
     for claim in claims:
         faults += [f"shop {seed}: {x} disproves {claim}" for x in rivals if is_false(claim, x, options)][:1]
     if not best.is_sure or any(best.score is None or beats(score, best.score, options) for score in rivals):
-        kinds["SCIP fell short"] += 1
+        kinds["SCIP was beaten" if best.is_sure else "SCIP did not finish"] += 1
     return kinds, faults

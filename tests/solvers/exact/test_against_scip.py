@@ -13,16 +13,17 @@ from tests.support.scip import Score
 
 SHOPS = Path(__file__).with_name("shops")
 LOST_BY_PRESOLVE = (43, 81, 213, 381)  # with sums past 2³¹, OR-Tools 9.15 proves each of these falsely
+HIDDEN_BY_A_BARRED_CHOICE = 501  # its absurd load must not set the unit in which overload is counted
 
 
 def test_no_claim_is_disproved():
     seen = Counter()
-    for seed in (*range(2 * len(KINDS)), *LOST_BY_PRESOLVE):
+    for seed in (*range(2 * len(KINDS)), *LOST_BY_PRESOLVE, HIDDEN_BY_A_BARRED_CHOICE):
         kinds, faults = check_case(seed)
         assert not faults
         seen += kinds
     assert seen["proof"] >= 30 and seen["bound"] and seen["infeasible"]
-    assert not seen["SCIP fell short"]
+    assert seen.keys() <= {"proof", "bound", "open", "infeasible"}, "SCIP found every optimum too"
 
 
 @pytest.mark.parametrize(("name", "best"), [("cost", (0, 422_261.6168)), ("overload", (2_563.9517, 6_620))])

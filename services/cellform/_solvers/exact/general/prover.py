@@ -59,14 +59,16 @@ class GeneralProver:
     def minimise_overload(self, state: ProofState) -> None:
         if self.overload_exhausted or load_model_size(self._instance) > _size_within_effort(state):
             return
-        units = _overload_units(self._instance)
-        noise = 0 if units.is_exact else 4 * LOAD_TOLERANCE * units.largest  # which the model cannot see
-        while not (self.overload_exhausted or state.overload_is_least):
+        while state.effort > 0 and not (self.overload_exhausted or state.overload_is_least):
             before, routing = state.evaluation.overload, RoutingModel(SatModel(state.control), self._instance)
+            units = _overload_units(self._instance, before)
+            noise = 0 if units.is_exact else 4 * LOAD_TOLERANCE * units.largest  # which the model cannot see
             most = units.at_most(before * (1 - EQUAL_WITHIN) - noise)
             result = _solve(routing, state, "lp", routing.overload(units), most)
             overload = state.evaluation.overload
-            if overload > 2 * noise and result.bound * units.unit >= overload * (1 - EQUAL_WITHIN) - noise:
+            # A new plan is proved in the next round, in units that suit it, unless these have no noise.
+            is_told_apart = not noise or overload == before > 2 * noise
+            if is_told_apart and result.bound > units.at_most(overload * (1 - EQUAL_WITHIN) - noise):
                 state.incumbent.least_overload = overload
             if result.status == "stopped":
                 return
@@ -77,7 +79,7 @@ class GeneralProver:
         while state.may_go_on and not self.exhausted:
             before, routing = state.evaluation.value, RoutingModel(SatModel(state.control), self._affordable(state))
             if overload := state.evaluation.overload:
-                units = _overload_units(self._instance)
+                units = _overload_units(self._instance, overload)
                 most = units.at_most(overload * (1 + EQUAL_WITHIN))
                 routing.model.limit(routing.overload(units), high=most)
             else:
@@ -135,10 +137,12 @@ def _solve(routing: RoutingModel, state: ProofState, search: Search, costs: Sum,
     return result
 
 
-def _overload_units(instance: Instance) -> Units:
+def _overload_units(instance: Instance, overload: float) -> Units:
+    """No plan with at most that overload has more load than it and all the capacity, however large some choice is."""
     tight = np.isfinite(instance.capacity)
     loads, copies = instance.choice_load[tight[instance.choice_machine]], (instance.copies + instance.for_sale)[tight]
-    largest = max(float(loads.sum()), float((instance.capacity[tight] * copies).max()))
+    room = instance.capacity[tight] * copies
+    largest = max(min(float(loads.sum()), instance.n_futures * float(room.sum()) + overload), float(room.max()))
     return Units.of(np.append(loads, instance.capacity[tight]), largest, 4 * load_model_size(instance))
 
 
