@@ -15,8 +15,7 @@ TRACE = "".join(f'<string key="k{number}" value="v"/>' for number in range(1000)
 
 CASES = {
     "repeated rows": (lambda: ods(SHOP + row("B", cell("x", 99), times=10**6)), "filled cells"),
-    "other prefixes": (lambda: ods(SHOP + row("B", cell("x", 99), times=10**6), prefix="t"), "filled cells"),
-    "repeated columns": (lambda: ods(SHOP + row(cell("x", 10**9))), "damaged"),
+    "repeated columns": (lambda: ods(SHOP + row(cell("x", 10**9))), "filled cells"),
     "several sheets": (lambda: ods(FILLED, FILLED), "filled cells"),
     "repeated text": (lambda: ods(SHOP + row("B", "n" * 5000, times=10**6)), "characters of text"),
     "a run of spaces": (lambda: ods(SHOP + row("B", 'x<text:s text:c="4000000000"/>x')), "characters of text"),
@@ -28,10 +27,11 @@ CASES = {
         lambda: xlsx(XLSX_SHOP + xlsx_row("A", "SAW") * 300, strings=LONG, merged=["C2:C1048576"]),
         "characters of text",
     ),
-    "many sheets": (lambda: xlsx("", sheets=1000), "sheets and tables"),
-    "one file for all sheets": (lambda: xlsx(" " * 10**6, sheets=30), "bytes of XML"),
-    "a long tag": (lambda: xlsx(f"<row{' ' * 3 * 10**6}/>"), "a row or a text of more than 2 MB"),
-    "deep tags": (lambda: xlsx("<a>" * 10**6), "damaged"),
+    "many sheets": (lambda: ods(*[""] * 1000), "sheets and tables"),
+    "one file for all sheets": (lambda: xlsx(" " * 10**6, sheets=30), "damaged"),
+    "padding": (lambda: xlsx(" " * 40 * 10**6), "bytes of XML"),
+    "a hidden sheet": (lambda: ods(SHOP, row(cell("x", 1000), times=10**6), hidden=[1]), "filled cells"),
+    "two far tables": (lambda: ods(SHOP + row("", times=10**6) + row(cell("", 99), "A", "B", times=2)), "empty cells"),
     "bzip2": (lambda: xlsx(XLSX_SHOP, strings=LONG, packing=zipfile.ZIP_BZIP2), "damaged"),
     "xls": (lambda: xls({(0, 0): "Part", (65_535, 1000): "x"}), "within 400 MB of memory"),
     "a trace's attributes": (lambda: f"<log><trace>{TRACE}{'<event/>' * 2000}</trace></log>", "filled cells"),
@@ -52,10 +52,6 @@ def test_the_files_of_one_import_share_the_limits(read, refusal):
     half = ods(row("Part", "Machine", "Note") + row("A", "SAW", "n" * 30_000, times=150))
     assert read(half).volumes.keys() == {"A"}
     assert "t2.csv: Expands to more than" in refusal(half, half)
-
-
-def test_a_hidden_sheet_is_not_expanded(read):
-    assert read(ods(SHOP, row(cell("x", 1000), times=10**6), hidden=[1])).routes == {"A/1": "SAW"}
 
 
 def test_a_merged_range_adds_no_rows(read):

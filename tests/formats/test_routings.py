@@ -83,7 +83,14 @@ def test_durations_are_minutes(read):
 def test_several_routing_tables_are_joined_in_one_unit(read, refusal):
     first = "Part,Machine,Time (min)\nA,M,3"
     assert read(first, "Part,Machine,Time (h)\nB,m,0.5").routes == {"A/1": "M:3", "B/1": "M:30"}
-    assert "Route '1' of part 'A' was already read" in refusal(first, first)
+    assert "Route '1' of part 'A' was already read" in refusal(first, first.replace("3", "4"))
+
+
+def test_a_route_that_two_tables_list_alike_counts_once_unless_volumes_could_add_up(read, refusal):
+    table = "Part,Machine\nA,M\nA,N"
+    assert read(table, table).routes == {"A/1": "M N"}
+    assert "t2.csv, row 2: An earlier table has the very same route" in read(table, table).warnings
+    assert "was already read" in refusal(*["Part,Machine,Volume\nA,M,5"] * 2)
 
 
 def test_routes_of_one_step_are_questioned(read):

@@ -34,7 +34,7 @@ def test_stray_cells_are_named_and_change_nothing(read, workbook, places):
     assert replace(found.problem, import_warnings=()) == replace(
         read(workbook({"S": ROUTINGS})).problem, import_warnings=()
     )
-    named = ", ".join(f"{place} ('x')" for place in places)
+    named = ", ".join(places)
     assert f"sheet 'S': Left out as stray, far from any table: {named}." in found.warnings
 
 
@@ -42,7 +42,7 @@ def test_strays_on_several_sheets_of_an_opendocument_workbook(read):
     corner = row("", times=1_048_573) + row(cell("", 16_383), "x")
     found = read(ods(*(row("Part", "Machine") + row(part, "SAW") + corner for part in "ABCDEFGH")))
     assert found.routes == {f"{part}/1": "SAW" for part in "ABCDEFGH"}
-    assert found.warnings.count("XFD1048576 ('x')") == 8
+    assert found.warnings.count("XFD1048576") == 8
 
 
 def test_a_row_far_below_is_no_stray_and_keeps_its_number(read, refusal, workbook):
@@ -64,3 +64,8 @@ def test_a_lone_mark_in_a_large_matrix_is_no_stray(read, workbook):
 def test_a_format_far_away_is_nothing(read, workbook):
     data = workbook({"S": ROUTINGS}, lambda book, sheet: sheet.write("XFD9000", None, book.add_format({"bold": 1})))
     assert "stray" not in read(data).warnings
+
+
+def test_a_column_far_to_the_right_is_no_stray(read, workbook):
+    cells = {"AZ1": "Volume", "AZ2": 70, "AZ3": 70, "AZ4": 5}
+    assert "stray" not in read(workbook({"S": ROUTINGS}, with_cells(cells))).warnings

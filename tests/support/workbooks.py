@@ -4,6 +4,8 @@ import io
 import struct
 import zipfile
 
+KINDS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+
 
 def archive(members, packing=zipfile.ZIP_DEFLATED):
     data = io.BytesIO()
@@ -14,8 +16,8 @@ def archive(members, packing=zipfile.ZIP_DEFLATED):
 
 
 def cell(text, times=1):
-    content = f"<text:p>{text}</text:p>" if text else ""
-    return f'<table:table-cell table:number-columns-repeated="{times}">{content}</table:table-cell>'
+    content = f' office:value-type="string"><text:p>{text}</text:p>' if text else ">"
+    return f'<table:table-cell table:number-columns-repeated="{times}"{content}</table:table-cell>'
 
 
 def row(*cells, times=1):
@@ -23,7 +25,7 @@ def row(*cells, times=1):
     return f'<table:table-row table:number-rows-repeated="{times}">{content}</table:table-row>'
 
 
-def ods(*sheets, hidden=(), prefix="table", doctype=""):
+def ods(*sheets, hidden=(), doctype=""):
     """Each sheet is its rows. They are named S0, S1 and so on."""
     names = ("office", "style", "table", "text")
     spaces = " ".join(f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in names)
@@ -36,9 +38,8 @@ def ods(*sheets, hidden=(), prefix="table", doctype=""):
         f"{doctype}<office:document-content {spaces}><office:automatic-styles>{style}</office:automatic-styles>"
         f"<office:body><office:spreadsheet>{tables}</office:spreadsheet></office:body></office:document-content>"
     )
-    for mark in "<", "</", " ":
-        content = content.replace(f"{mark}table:", f"{mark}{prefix}:")
-    return archive({"content.xml": content.replace("xmlns:table=", f"xmlns:{prefix}=")})
+    kind = "application/vnd.oasis.opendocument.spreadsheet"
+    return archive({"mimetype": kind, "META-INF/manifest.xml": "<manifest/>", "content.xml": content})
 
 
 def xlsx_row(*fields):
@@ -52,10 +53,13 @@ def xlsx(rows, *, strings="", merged=(), sheets=1, packing=zipfile.ZIP_DEFLATED)
     listed = "".join(f'<sheet name="S{i}" r:id="1"/>' for i in range(sheets))
     merges = "".join(f'<mergeCell ref="{cells}"/>' for cells in merged)
     members = {
+        "_rels/.rels": f'<Relationships><Relationship Id="1" Type="{KINDS}/officeDocument" Target="xl/workbook.xml"/>'
+        "</Relationships>",
         "xl/workbook.xml": f"<workbook><sheets>{listed}</sheets></workbook>",
-        "xl/_rels/workbook.xml.rels": '<Relationships><Relationship Id="1" Target="/xl/s.xml"/></Relationships>',
+        "xl/_rels/workbook.xml.rels": f'<Relationships><Relationship Id="1" Type="{KINDS}/worksheet" '
+        'Target="/xl/worksheets/s.xml"/></Relationships>',
         "xl/sharedStrings.xml": f"<sst>{strings}</sst>",
-        "xl/s.xml": f"<worksheet><sheetData>{rows}</sheetData><mergeCells>{merges}</mergeCells></worksheet>",
+        "xl/worksheets/s.xml": f"<worksheet><sheetData>{rows}</sheetData><mergeCells>{merges}</mergeCells></worksheet>",
     }
     return archive(members, packing)
 

@@ -44,6 +44,7 @@ class ProblemBuilder:
     machines: dict[str, Machine] = field(default_factory=dict)
     facts: dict[str, dict[str, Fact]] = field(default_factory=lambda: defaultdict(dict))
     _sources: dict[Table, list[tuple[str, str, int]]] = field(default_factory=lambda: defaultdict(list))
+    _repeated: dict[Table, list[int]] = field(default_factory=lambda: defaultdict(list))
 
     def __post_init__(self) -> None:
         if self.base:
@@ -55,6 +56,10 @@ class ProblemBuilder:
 
     def add_route(self, table: Table, row: int, part: str, route: Route) -> None:
         cause = ""
+        # With a volume or a share, the second listing might be meant to add to the first.
+        if self.routes[part].get(route.id) == route and route.share is None and "volume" not in table:
+            self._repeated[table].append(row)
+            return
         if route.id in self.routes[part]:
             places = (t.place(i) for t, own in self._sources.items() for p, r, i in own if (p, r) == (part, route.id))
             cause = f"was already read from {next(places)}. Keep one of the two."
@@ -91,6 +96,8 @@ class ProblemBuilder:
     def problem(self, name: str) -> Problem:
         """Ids are sorted, so that the order of a table's rows changes nothing."""
         self._check_sizes()
+        for table, rows in self._repeated.items():
+            table.warn(rows, None, "An earlier table has the very same route, so it counts once.")
         known = {part.id: part for part in self.base.parts} if self.base else {}
         stated = [(attribute, self.facts[name]) for name, attribute in _OF_PARTS.items()]
         parts = []

@@ -17,8 +17,11 @@ class Quota:
         self._limit = self._left = min(base + int(per_byte * size), most)
 
     def spend(self, amount: int) -> None:
+        self.check(amount)
         self._left -= amount
-        if self._left < 0:
+
+    def check(self, amount: int) -> None:
+        if amount > self._left:
             raise TooLargeError.at(
                 "",
                 f"Expands to more than {self._limit:,} {self._what}, which is the limit for an input of this size. "
@@ -32,7 +35,7 @@ class Allowance:
     def __init__(self, size: int) -> None:
         self.xml = Quota("bytes of XML", size, base=16 * _MB, per_byte=300, most=256 * _MB)
         self.cells = Quota("filled cells", size, base=1_000_000, per_byte=4, most=20_000_000)
-        self.blanks = Quota("empty cells within tables", size, base=4_000_000, per_byte=40, most=40_000_000)
+        self.blanks = Quota("empty cells within tables", size, base=5_000_000, per_byte=40, most=20_000_000)
         self.text = Quota("characters of text", size, base=8_000_000, per_byte=100, most=256_000_000)
         self.columns = Quota("columns in all its tables", size, base=40_000, per_byte=0.1, most=500_000)
         self.tables = Quota("sheets and tables", size, base=400, per_byte=0.005, most=10_000)

@@ -1,101 +1,92 @@
-"""The sheets of an OpenDocument workbook, where one tag may stand for a million rows, cells or spaces."""
+"""A survey of an OpenDocument workbook, where one tag may stand for a million rows, cells or spaces."""
 
 import re
-from collections.abc import Callable, Iterator
-from functools import lru_cache
-from xml.etree.ElementTree import Element
-from zipfile import ZipFile
+from array import array
 
-from cellform._formats.tables.parse.allowance import Allowance
-from cellform._formats.tables.parse.grid import Cells, Grid, Tab
-from cellform._formats.tables.parse.number_formats import iso_text
-from cellform._formats.tables.parse.sheet import Field
-from cellform._formats.tables.parse.splitting import MOST_COLUMNS
-from cellform._formats.tables.parse.xml_stream import attributes_of, elements, local
+from cellform._formats.tables.parse.archive import Archive, xml_parser
+from cellform._formats.tables.parse.survey import Survey
 
-_SHEET_DEPTH = 3  # below the document, its body and the spreadsheet
-_SPACES = {"s": " ", "tab": "\t", "line-break": "\n"}
-_TIME = re.compile(r"^PT(\d+)H(\d\d)M(\d\d(?:\.\d+)?)S$")
-_VALUES: dict[str, Callable[[str], Field]] = {
-    "value": float,
-    "date-value": lambda text: iso_text(text.strip()),
-    "time-value": lambda text: _TIME.sub(r"\1:\2:\3", text.strip()),
-    "boolean-value": lambda text: "TRUE" if text.lower() == "true" else "FALSE",
-    "string-value": str.strip,
-}
+CONTENT = "content.xml"
+
+_CELL = re.compile(rb"""<(table:[\w-]+)((?:[^>"']|"[^"]*"|'[^']*')*?)(?:/>|>.*?</\1>)""", re.DOTALL)
+_REPEATS = re.compile(rb"""\stable:number-columns-repeated\s*=\s*["'][^"']*["']""")
+_CELL_TAGS = {"table:table-cell", "table:covered-table-cell"}
+_CONTENTS = {"table:formula", *(f"office:{kind}" for kind in ("value-type", "value", "string-value", "date-value"))}
+_CONTENTS |= {"office:time-value", "office:boolean-value"}
 
 
-def read_ods(archive: ZipFile, allowance: Allowance) -> list[Tab]:
-    tabs: list[Tab] = []
-    hiding_styles: set[str | None] = set()
-    table, grid, number = None, Grid(allowance), 1
-    for element, ancestors in elements(archive, "content.xml", ("table-properties", "table-row"), allowance):
-        if local(element.tag) == "table-properties":
-            if attributes_of(element).get("display") == "false":
-                hiding_styles.add(attributes_of(ancestors[-1]).get("name", ""))
-            continue
-        if local(ancestors[_SHEET_DEPTH].tag) != "table":  # such as the cache of a link to another file
-            continue
-        if ancestors[_SHEET_DEPTH] is not table:
-            allowance.tables.spend(1)
-            table, grid, number = ancestors[_SHEET_DEPTH], Grid(allowance), 1
-            about = attributes_of(table)
-            tabs.append(Tab.of(about.get("name", ""), about.get("style-name") in hiding_styles, grid))
-        repeats = _count(element, "number-rows-repeated")
-        if not tabs[-1].is_hidden and (cells := _cells(element, allowance)):
-            for repeat in range(repeats):
-                grid.add(number + repeat, cells)
-        number += repeats
-    return tabs
+def survey_ods(archive: Archive) -> dict[str, Survey]:
+    """Hidden sheets count too, since calamine loads them all at once."""
+    walk = _Walk(archive)
+    with archive.open(CONTENT) as content:
+        while piece := content.read(2**20):
+            walk.parser.Parse(piece)
+    walk.parser.Parse(b"", True)
+    walk.end_sheet()
+    archive.empty_cells(CONTENT, walk.stray_offsets, _CELL, _emptied)
+    return walk.surveys
 
 
-def _cells(row: Element, allowance: Allowance) -> Cells:
-    cells: Cells = {}
-    end = 0
-    for cell in row:
-        attributes = cell.attrib
-        repeats, value, convert = _meaning(*attributes)
-        start, end = end, end + (max(1, int(attributes[repeats])) if repeats else 1)
-        text = value and attributes[value]
-        if (field := convert(text) if text else _shown(cell, allowance)) == "":
-            continue
-        if end > MOST_COLUMNS:
-            raise ValueError("There is no such column.")
-        cells[start] = field
-        if repeats:
-            cells.update(dict.fromkeys(range(start, end), field))
-    return cells
+def _emptied(cell: re.Match[bytes]) -> bytes:
+    return b"<table:table-cell%s/>" % b"".join(_REPEATS.findall(cell[2]))
 
 
-@lru_cache(maxsize=100)
-def _meaning(*attributes: str) -> tuple[str, str, Callable[[str], Field]]:
-    """Which of a cell's attributes counts its repeats and which holds its value, if any, and how to read that."""
-    names = {local(name): name for name in attributes}
-    value = next((name for name in _VALUES if name in names), "string-value")
-    return names.get("number-columns-repeated", ""), names.get(value, ""), _VALUES[value]
+class _Walk:
+    def __init__(self, archive: Archive) -> None:
+        self._archive, self._allowance = archive, archive.allowance
+        self.surveys: dict[str, Survey] = {}
+        self.stray_offsets: list[int] = []
+        self.parser = xml_parser()
+        self.parser.StartElementHandler = self._start
+        self._survey: Survey | None = None
+        self._offsets = array("I")  # in the XML, of each filled cell of the sheet
+        self._columns: list[int] = []  # that the row fills, and where those cells are in the XML
+        self._row_offsets: list[int] = []
+        self._row, self._row_repeats, self._column, self._copies = 1, 0, 0, 1
 
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag in _CELL_TAGS:
+            repeats = int(attributes.get("table:number-columns-repeated", 1))
+            first, self._column = self._column, self._column + repeats
+            if not _CONTENTS.isdisjoint(attributes):
+                self._fill(first, repeats, attributes)
+        elif tag == "text:s":
+            self._allowance.text.spend(self._copies * abs(int(attributes.get("text:c", 1))))
+        elif tag == "table:table-row":
+            self._end_row()
+            self._row_repeats = max(1, int(attributes.get("table:number-rows-repeated", 1)))
+        elif tag == "table:table":
+            self.end_sheet()
+            self._survey = self.surveys[attributes.get("table:name", "")] = Survey(self._allowance)
 
-def _shown(cell: Element, allowance: Allowance) -> str:
-    lines = []
-    for child in cell:
-        if local(child.tag) == "p":  # and not a comment or a drawing
-            lines.append("".join(_texts(child, allowance)) if len(child) else child.text or "")
-    return "\n".join(lines).strip()
+    def _fill(self, first: int, repeats: int, attributes: dict[str, str]) -> None:
+        self._copies = repeats * self._row_repeats
+        if self._copies == 1:
+            self.parser.CharacterDataHandler = None  # a text that stands once is no larger than the XML
+            self._columns.append(first)
+            self._row_offsets.append(self.parser.CurrentByteIndex)
+            return
+        self._allowance.cells.check(len(self._columns) + self._copies)
+        self.parser.CharacterDataHandler = self._count_text
+        self._count_text(attributes.get("office:string-value", "") + attributes.get("table:formula", ""))
+        self._columns += range(first, first + repeats)
+        self._row_offsets += [self.parser.CurrentByteIndex] * repeats
 
+    def _count_text(self, text: str) -> None:
+        self._allowance.text.spend(self._copies * len(text))
 
-def _texts(element: Element, allowance: Allowance) -> Iterator[str]:
-    yield element.text or ""
-    for child in element:
-        if space := _SPACES.get(local(child.tag)):
-            allowance.text.spend(count := _count(child, "c"))
-            yield space * count
-        else:
-            yield from _texts(child, allowance)
-        yield child.tail or ""
+    def _end_row(self) -> None:
+        if self._survey and self._columns:
+            self._allowance.cells.check(self._row_repeats * len(self._columns))
+            for repeat in range(self._row_repeats):
+                self._survey.add_row(self._row + repeat, self._columns)
+                self._offsets.extend(self._row_offsets)
+        self._row += self._row_repeats
+        self._columns, self._row_offsets, self._column, self._copies = [], [], 0, 1
 
-
-def _count(element: Element, name: str) -> int:
-    for attribute, value in element.items():
-        if local(attribute) == name:
-            return max(1, int(value))
-    return 1
+    def end_sheet(self) -> None:
+        self._end_row()
+        if self._survey:
+            self.stray_offsets += [self._offsets[cell] for cell in self._survey.finish()]
+            self._archive.admit(self._survey)
+        self._offsets, self._row, self._row_repeats = array("I"), 1, 0

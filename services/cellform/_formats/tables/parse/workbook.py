@@ -1,21 +1,22 @@
 """The sheets of a workbook: xlsx, xls or ods."""
 
-import io
+import heapq
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import islice
-from zipfile import ZipFile
+from itertools import groupby, islice
+from operator import itemgetter, length_hint
 
 from cellform._formats.source import OLD_OFFICE, Source
 from cellform._formats.tables.findings import Findings, quoted
+from cellform._formats.tables.parse import ods, xlsx
 from cellform._formats.tables.parse.allowance import Allowance
-from cellform._formats.tables.parse.grid import Tab
-from cellform._formats.tables.parse.ods import read_ods
-from cellform._formats.tables.parse.sheet import Field, Numbered, Sheet, text_of
-from cellform._formats.tables.parse.strays import remove_strays
+from cellform._formats.tables.parse.archive import Archive
+from cellform._formats.tables.parse.calamine_sheets import Load, Merged, Rows, open_sheets
+from cellform._formats.tables.parse.sheet import Field, Numbered, Sheet
+from cellform._formats.tables.parse.survey import Survey
 from cellform._formats.tables.parse.xls import read_xls
-from cellform._formats.tables.parse.xlsx import read_xlsx
 from cellform._model.errors import InputError
 
 _PLAN_SHEETS = {"Summary", "Cells", "Routings", "Matrix", "Exceptions"}
@@ -25,58 +26,95 @@ _NAMED_STRAYS = 10
 
 def read_workbook(source: Source, findings: Findings, allowance: Allowance) -> Iterator[Sheet]:
     with _as_damage(source):
-        tabs = _tabs(source, allowance)
-    if {tab.title for tab in tabs} >= _PLAN_SHEETS:
+        loads, surveys = _open(source, allowance)
+
+    def sheet(title: str, load: Load) -> Sheet:
+        found = Sheet(source.name, _rows(source, load, surveys[title], allowance), title=title[:_LONGEST_TITLE])
+        if strays := surveys[title].strays:
+            findings.warn(found.name, f"Left out as stray, far from any table: {_named(strays)}.")
+        return found
+
+    if loads.keys() >= _PLAN_SHEETS:
         findings.warn(source.name, "This is a plan's workbook. Only its sheet 'Cells' is read, as today's layout.")
-        pages = (_sheet(source, tab, findings) for tab in tabs if re.fullmatch(r"Cells(?: \d+)?", tab.title))
+        pages = (sheet(title, load) for title, load in loads.items() if load and re.fullmatch(r"Cells( \d+)?", title))
         yield Sheet(source.name, _continued(pages), title="Cells")
         return
-    for tab in tabs:
-        if tab.is_hidden:
-            findings.warn(source.name, f"The sheet {quoted(tab.title)} is hidden, and is left out.")
+    for title, load in loads.items():
+        if load:
+            yield sheet(title, load)
         else:
-            yield _sheet(source, tab, findings)
+            findings.warn(source.name, f"The sheet {quoted(title)} is hidden, and is left out.")
 
 
-def _tabs(source: Source, allowance: Allowance) -> list[Tab]:
+def _open(source: Source, allowance: Allowance) -> tuple[dict[str, Load | None], dict[str, Survey]]:
     if source.data.startswith(OLD_OFFICE):
         return read_xls(source.data, allowance)
-    archive = ZipFile(io.BytesIO(source.data))
-    if "xl/workbook.xml" in archive.namelist():
-        return read_xlsx(archive, allowance)
-    if "content.xml" in archive.namelist():
-        return read_ods(archive, allowance)
-    raise source.error("This archive is not a workbook. Unpack it, or save it as xlsx or CSV.")
+    archive = Archive(source.data, allowance)
+    is_ods = ods.CONTENT in archive
+    if is_ods == (xlsx.WORKBOOK in archive):
+        raise source.error("This archive is not a workbook. Unpack it, or save it as xlsx or CSV.")
+    surveys = ods.survey_ods(archive) if is_ods else xlsx.survey_xlsx(archive)
+    loads = open_sheets(archive.copy(), has_merges=not is_ods)
+    if loads.keys() - surveys.keys():
+        raise ValueError("A sheet was not surveyed.")
+    return loads, surveys
 
 
 @contextmanager
 def _as_damage(source: Source) -> Iterator[None]:
-    """A damaged archive fails in many ways."""
+    """A damaged archive fails in many ways, among them a Rust panic, which is no Exception."""
     try:
         yield
-    except (InputError, MemoryError):
+    except (InputError, KeyboardInterrupt, SystemExit, GeneratorExit, MemoryError):
         raise
-    except Exception as error:
+    except BaseException as error:
         detail = "This workbook is damaged, or has a password. Open it in a spreadsheet, and save it again."
         raise source.error(detail) from error
 
 
-def _sheet(source: Source, tab: Tab, findings: Findings) -> Sheet:
+def _rows(source: Source, load: Load, survey: Survey, allowance: Allowance) -> Iterator[Numbered]:
     with _as_damage(source):
-        grid = tab.load()
-    strays = remove_strays(grid)
-    sheet = Sheet(source.name, grid.rows(), title=tab.title[:_LONGEST_TITLE])
-    if strays:
-        findings.warn(sheet.name, f"Left out as stray, far from any table: {_named(strays)}.")
-    return sheet
+        rows, merged = load()
+        rows = _patched(rows, survey) if survey.patches else rows
+        yield from _with_merged(rows, merged, allowance) if merged else rows
 
 
-def _named(cells: list[tuple[int, int, Field]]) -> str:
+def _patched(rows: Rows, survey: Survey) -> Rows:
+    """A row or column that has nothing but formulas with no result is not among calamine's."""
+    patched: Rows = ((number, []) for number in sorted(survey.patches))
+    for number, versions in groupby(heapq.merge(rows, patched, key=itemgetter(0)), itemgetter(0)):
+        row = next(versions)[1]
+        row += [""] * (survey.width - len(row))
+        for column, patch in survey.patches.get(number, {}).items():
+            if column < len(row):
+                row[column] = patch(row[column])
+        yield number, row
+
+
+def _with_merged(rows: Rows, merged: Merged, allowance: Allowance) -> Rows:
+    """A field that is merged downwards counts in each of its rows."""
+    last_rows: dict[int, dict[int, int]] = defaultdict(dict)  # by first row and column
+    for (top, left), (bottom, right) in merged:
+        if left == right:
+            last_rows[top + 1][left] = bottom + 1
+    reaching: dict[int, tuple[Field, int]] = {}  # by column: a merged field above, and its last row
+    for number, row in rows:
+        reaching = {column: (field, last) for column, (field, last) in reaching.items() if number <= last}
+        for column, (field, _) in reaching.items():
+            if row[column] == "":
+                allowance.text.spend(length_hint(field))  # a number has no length
+                row[column] = field
+        for column, last in last_rows.get(number, {}).items():
+            if column < len(row):
+                reaching[column] = row[column], last
+        yield number, row
+
+
+def _named(cells: list[tuple[int, int]]) -> str:
     from xlsxwriter.utility import xl_col_to_name  # slow to import, and seldom needed
 
-    names = (f"{xl_col_to_name(column)}{number} ({quoted(text_of(field))})" for number, column, field in cells)
     more = f" and {len(cells) - _NAMED_STRAYS:,} more" if len(cells) > _NAMED_STRAYS else ""
-    return ", ".join(islice(names, _NAMED_STRAYS)) + more
+    return ", ".join(f"{xl_col_to_name(column)}{number}" for number, column in cells[:_NAMED_STRAYS]) + more
 
 
 def _continued(pages: Iterator[Sheet]) -> Iterator[Numbered]:

@@ -4,15 +4,15 @@ from xml.parsers import expat
 
 from cellform._formats.source import Source
 from cellform._formats.tables.parse.allowance import Allowance
+from cellform._formats.tables.parse.archive import xml_parser
 from cellform._formats.tables.parse.sheet import Field, Sheet
 from cellform._formats.tables.parse.splitting import MOST_COLUMNS
-from cellform._formats.tables.parse.xml_stream import new_parser
 from cellform._model.errors import InputError
 
 
 def read_xes(source: Source, allowance: Allowance) -> Sheet:
     """A trace's attributes get the prefix 'case:', as process-mining tools write them. Event 1 is row 2."""
-    log, parser = _Log(source, allowance), new_parser()
+    log, parser = _Log(source, allowance), xml_parser()
     parser.StartElementHandler, parser.EndElementHandler = log.start, log.end
     try:
         parser.Parse(source.data, True)

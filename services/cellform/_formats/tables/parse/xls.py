@@ -1,32 +1,39 @@
-"""The sheets of a workbook in Excel's old binary format.
+"""A workbook in Excel's old binary format, which cannot be measured before it is read.
 
-Calamine lays out all of them at once, each as a full rectangle with a copy of every text, and aborts if memory runs
+Calamine lays out all its sheets at once, each as a full rectangle with a copy of every text, and aborts if memory runs
 out. So it runs in a process of its own, with limits.
 """
 
-import datetime
 import pickle
 import subprocess
 import sys
 from contextlib import suppress
-from pathlib import Path
+from operator import length_hint
 from typing import IO
 
+from cellform._formats.tables.parse import calamine_sheets
 from cellform._formats.tables.parse.allowance import Allowance, TooLargeError
-from cellform._formats.tables.parse.grid import Grid, Tab
-from cellform._formats.tables.parse.number_formats import duration_text
 from cellform._formats.tables.parse.sheet import Field
+from cellform._formats.tables.parse.survey import Survey
+
+_Sheets = dict[str, calamine_sheets.Load | None]
 
 
-def read_xls(data: bytes, allowance: Allowance) -> list[Tab]:
+def read_xls(data: bytes, allowance: Allowance) -> tuple[_Sheets, dict[str, Survey]]:
     megabytes, seconds = 400 + 16 * len(data) // 2**20, 4 + len(data) // 2**20
-    command = [sys.executable, "-P", str(Path(__file__).with_name("xls_process.py")), str(megabytes), str(seconds)]
+    command = [sys.executable, "-P", calamine_sheets.__file__, str(megabytes), str(seconds)]
+    sheets: _Sheets = {}
+    surveys: dict[str, Survey] = {}
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as child:
         assert child.stdin and child.stdout
         try:
             with suppress(BrokenPipeError), child.stdin:
                 child.stdin.write(data)
-            return [_receive_sheet(child.stdout, allowance) for _ in range(pickle.load(child.stdout))]
+            for _ in range(pickle.load(child.stdout)):
+                title, is_hidden, merged = pickle.load(child.stdout)
+                surveys[title] = Survey(allowance)
+                load = _receive(child.stdout, merged, surveys[title], allowance)
+                sheets[title] = None if is_hidden else load
         except (EOFError, pickle.UnpicklingError):
             if child.wait() == 1:  # an exception, where a limit ends it with a signal
                 raise
@@ -37,24 +44,20 @@ def read_xls(data: bytes, allowance: Allowance) -> list[Tab]:
             ) from None
         finally:
             child.kill()
+    return sheets, surveys
 
 
-def _receive_sheet(pipe: IO[bytes], allowance: Allowance) -> Tab:
-    allowance.tables.spend(1)
-    grid = Grid(allowance)
-    title, is_hidden, merged = pickle.load(pipe)
-    for (top, left), (bottom, right) in merged:
-        if left == right:
-            grid.merge_down(left, top + 1, bottom + 1)
-    while rows := pickle.load(pipe):
-        for number, values in rows:
-            grid.add(number, {column: field for column, value in values.items() if (field := _field(value)) != ""})
-    return Tab.of(title, is_hidden, grid)
-
-
-def _field(value: object) -> Field:
-    if isinstance(value, bool):
-        return str(value).upper()
-    if isinstance(value, int | float):
-        return float(value)
-    return duration_text(value) if isinstance(value, datetime.timedelta) else str(value).strip()
+def _receive(
+    pipe: IO[bytes], merged: calamine_sheets.Merged, survey: Survey, allowance: Allowance
+) -> calamine_sheets.Load:
+    rows: dict[int, list[Field]] = {}
+    while batch := pickle.load(pipe):
+        for number, row in batch:
+            rows[number] = row
+            allowance.text.spend(sum(map(length_hint, row)))  # a number has no length
+            allowance.blanks.spend(row.count(""))
+            survey.add_row(number, [column for column, field in enumerate(row) if field != ""])
+    survey.finish()
+    for number, column in survey.strays:
+        rows[number][column] = ""
+    return lambda: (((number, row[: survey.width]) for number, row in rows.items()), merged)

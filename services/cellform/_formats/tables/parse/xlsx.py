@@ -1,76 +1,122 @@
-"""The sheets of an Office Open XML workbook: where they are, and the strings and formats that they share."""
+"""A survey of an xlsx workbook. It also finds what calamine does not tell: a formula that was never calculated, and
+a number such as 417 that the sheet shows as 000417.
+"""
 
-import posixpath
-from collections import defaultdict
-from collections.abc import Iterator
-from functools import partial
-from xml.etree.ElementTree import Element
-from zipfile import ZipFile
+import re
+from array import array
+from collections import Counter
+from functools import lru_cache, partial, reduce
+from zipfile import BadZipFile
 
-from cellform._formats.tables.parse.allowance import Allowance
-from cellform._formats.tables.parse.grid import Grid, Tab
-from cellform._formats.tables.parse.number_formats import BUILT_IN, Format, format_of
-from cellform._formats.tables.parse.xlsx_cells import Worksheet, string_of
-from cellform._formats.tables.parse.xml_stream import Ancestors, attributes_of, elements, local
+from cellform._formats.tables.parse.archive import Archive, xml_parser
+from cellform._formats.tables.parse.sheet import Field
+from cellform._formats.tables.parse.survey import Survey
 
-_Entries = dict[str, list[dict[str, str]]]  # the attributes of elements, by 'parent/name'
+WORKBOOK = "xl/workbook.xml"
 
-
-def read_xlsx(archive: ZipFile, allowance: Allowance) -> list[Tab]:
-    book = _Book(archive, allowance)
-    listed = book.entries("workbook.xml", "sheet", "workbookPr")
-    allowance.tables.spend(len(sheets := listed["sheets/sheet"]))
-    related = book.entries("_rels/workbook.xml.rels", "Relationship")
-    links = {link["Id"]: link for link in related["Relationships/Relationship"]}
-    from_1904 = any(own.get("date1904") in ("1", "true") for own in listed["workbook/workbookPr"])
-    load = partial(book.grid, book.shared_strings(), book.formats(from_1904))
-    return [
-        Tab(sheet["name"], sheet.get("state", "visible") != "visible", partial(load, link["Target"]))
-        for sheet in sheets
-        if (link := links.get(sheet.get("id", ""))) and link.get("Type", "worksheet").endswith("worksheet")
-    ]
+_UNCALCULATED = "#UNCALCULATED"
+_PREFIX = rb"(?:[\w.-]+:)?"
+_ROW_OR_CELL = re.compile(rb"""<%s(c|row)(?=[\s>/])(?:[^<>]*?\sr\s*=\s*["']([A-Za-z]*)(\d+))?[^<>]*>""" % _PREFIX)
+_WHOLE_CELL = re.compile(rb"(<%sc\b[^<>]*)>.*?</%sc\s*>" % (_PREFIX, _PREFIX), re.DOTALL)
+_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"([^<>]*)(?<!/)>(<f[^<>]*(?:/>|>[^<]*</f>))?(?:<v>([^<]*))?')
+_STYLE = re.compile(rb' s="(\d+)"')
+_STRING = re.compile(rb"<%ssi(?=[\s>/])" % _PREFIX)
+_STRING_USE = re.compile(rb"""t\s*=\s*["']s["'][^<>]*>\s*<%sv>\s*(\d+)""" % _PREFIX)
+_TAG = re.compile(rb"<[^<>]*>")
 
 
-class _Book:
-    def __init__(self, archive: ZipFile, allowance: Allowance) -> None:
-        self._archive, self._allowance = archive, allowance
-        self._members = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
+def survey_xlsx(archive: Archive) -> dict[str, Survey]:
+    """Of the visible sheets, since calamine loads each only when it is asked for."""
+    links = _tags(archive, "xl/_rels/workbook.xml.rels", "Relationships", "Relationship")
+    members = {link.get("Id"): "xl/" + link.get("Target", "").lstrip("/").removeprefix("xl/") for link in links}
+    lengths, widths, surveys, seen = _string_lengths(archive), _padded_styles(archive), {}, set()
+    for sheet in _tags(archive, WORKBOOK, "sheets", "sheet"):
+        survey = surveys[sheet.get("name", "")] = Survey(archive.allowance)
+        member = members.get(sheet.get("id"), "").lower()
+        if sheet.get("state", "visible") != "visible" or member not in archive:
+            continue
+        xml = archive.read(member)
+        if member in seen or not xml[-200:].rstrip().endswith((b"sheet>", b"/>")):
+            raise BadZipFile("A sheet is listed twice, or is cut short.")
+        seen.add(member)
+        offsets = _find_cells(xml, survey)
+        uses = Counter(map(int, _STRING_USE.findall(xml)))
+        archive.allowance.text.spend(sum(lengths[string] * count for string, count in uses.items()))
+        _find_patches(xml, widths, survey)
+        archive.empty_cells(member, (offsets[cell] for cell in survey.finish()), _WHOLE_CELL, lambda x: x[1] + b"/>")
+        archive.admit(survey)
+    return surveys
 
-    def entries(self, path: str, *names: str) -> _Entries:
-        entries: _Entries = defaultdict(list)
-        for element, ancestors in self._elements(path, *names):
-            self._allowance.cells.spend(5 + len(element.attrib))  # a dict takes the memory of some cells
-            entries[f"{local(ancestors[-1].tag)}/{local(element.tag)}"].append(attributes_of(element))
-        return entries
 
-    def shared_strings(self) -> list[str]:
-        if "xl/sharedstrings.xml" not in self._members:
-            return []
-        strings = []
-        for element, _ in self._elements("sharedStrings.xml", "si"):
-            self._allowance.cells.spend(1)
-            strings.append(string_of(element))
-        return strings
+def _tags(archive: Archive, member: str, parent: str, name: str) -> list[dict[str, str]]:
+    """The attributes of such elements, all by their names without a prefix."""
+    found: list[dict[str, str]] = []
+    path = [""]
 
-    def formats(self, from_1904: bool) -> dict[str, Format]:
-        """By the number of the style."""
-        if "xl/styles.xml" not in self._members:
-            return {}
-        listed = self.entries("styles.xml", "numFmt", "xf")
-        codes = BUILT_IN | {own.get("numFmtId", ""): own.get("formatCode", "") for own in listed["numFmts/numFmt"]}
-        formats = {number: format_of(code, from_1904) for number, code in codes.items()}
-        styles = enumerate(formats.get(style.get("numFmtId", "0")) for style in listed["cellXfs/xf"])
-        return {str(number): found for number, found in styles if found}
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        archive.allowance.cells.spend(1 + len(attributes))
+        path.append(tag.rpartition(":")[2])
+        if path[-2:] == [parent, name]:
+            found.append({key.rpartition(":")[2]: value for key, value in attributes.items()})
 
-    def grid(self, strings: list[str], formats: dict[str, Format], path: str) -> Grid:
-        sheet = Worksheet(Grid(self._allowance), strings, formats)
-        for element, ancestors in self._elements(path, "row", "mergeCell"):
-            if ancestors[-1].tag.endswith("sheetData"):  # a control's anchor has a `row` too
-                sheet.add_row(element)
-            elif reference := element.get("ref"):
-                sheet.merge(reference)
-        return sheet.grid
+    if member in archive:
+        parser = xml_parser()
+        parser.StartElementHandler, parser.EndElementHandler = start, lambda tag: path.pop()
+        parser.Parse(archive.read(member), True)
+    return found
 
-    def _elements(self, path: str, *names: str) -> Iterator[tuple[Element, Ancestors]]:
-        member = self._members[posixpath.normpath(posixpath.join("/xl", path)).lstrip("/").lower()]
-        return elements(self._archive, member, names, self._allowance)
+
+def _string_lengths(archive: Archive) -> "array[int]":
+    xml = archive.read("xl/sharedStrings.xml") if "xl/sharedStrings.xml" in archive else b""
+    archive.allowance.cells.spend(sum(1 for _ in _STRING.finditer(xml)))
+    return array("I", (len(_TAG.sub(b"", b"<" + item)) for item in _STRING.split(xml)[1:]))
+
+
+def _padded_styles(archive: Archive) -> dict[bytes, int]:
+    """The styles that pad a number with zeros, and to how many digits."""
+    formats = _tags(archive, "xl/styles.xml", "numFmts", "numFmt")
+    digits = {f.get("numFmtId"): len(code) for f in formats if re.fullmatch("0{2,40}", code := f.get("formatCode", ""))}
+    styles = enumerate(_tags(archive, "xl/styles.xml", "cellXfs", "xf") if digits else ())
+    return {b"%d" % i: digits[style.get("numFmtId")] for i, style in styles if style.get("numFmtId") in digits}
+
+
+def _find_cells(xml: bytes, survey: Survey) -> "array[int]":
+    """Returns where each filled cell begins in the XML. A tag that names no place follows the one before."""
+    offsets, row, digits, column = array("I"), 0, b"", -1
+    columns: list[int] = []
+    for tag in _ROW_OR_CELL.finditer(xml):
+        name, letters, number = tag.groups()
+        if name == b"row" or (number and number != digits):
+            survey.add_row(row, columns)
+            row, digits, column, columns = int(number) if number else row + 1, number, -1, []
+        if name == b"c":
+            column = _column(letters) if letters else column + 1
+            start, end = tag.span()
+            if xml[end - 2] != ord("/") and xml[end : end + 2] != b"</":
+                columns.append(column)
+                offsets.append(start)
+    survey.add_row(row, columns)
+    return offsets
+
+
+def _find_patches(xml: bytes, widths: dict[bytes, int], survey: Survey) -> None:
+    padders = {style: partial(_padded, digits) for style, digits in widths.items()}
+    for cell in _CELL.finditer(xml) if widths or b"</f>" in xml else ():
+        letters, number, attributes, formula, value = cell.groups()
+        if formula and not value and b't="str"' not in attributes:
+            survey.patches[int(number)][_column(letters)] = _uncalculated
+        elif (style := _STYLE.search(attributes)) and style[1] in padders:
+            survey.patches[int(number)][_column(letters)] = padders[style[1]]
+
+
+def _padded(digits: int, field: Field) -> Field:
+    return f"{field:0{digits}.0f}" if isinstance(field, float) and field.is_integer() and field < 1e15 else field
+
+
+def _uncalculated(field: Field) -> Field:
+    return _UNCALCULATED
+
+
+@lru_cache(maxsize=2**14)
+def _column(letters: bytes) -> int:
+    return reduce(lambda number, letter: 26 * number + letter - ord("@"), letters[:6].upper(), 0) - 1
