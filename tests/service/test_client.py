@@ -1,7 +1,11 @@
 """`cellform.Client`, and its page in the docs as it stands."""
 
 import json
+import os
 import re
+import socket
+import subprocess
+import sys
 import zipfile
 from datetime import UTC, datetime
 
@@ -173,6 +177,27 @@ def test_lost_replies_and_outages_create_nothing_twice(client):
         with pytest.raises(cellform.CellformError, match="503"):
             service.get(made[1])
         assert len(proxy.paths) == 1
+
+
+def test_a_set_makes_the_same_request_in_every_run(client):
+    program = f"""
+import cellform
+service = cellform.Client({client.site.url!r})
+grid = {{"max_cell_size": {{10, 2, 3}}, "together": [[frozenset("12")]], "objective": {{"moves", "exceptions"}}}}
+print(service.batch({PROBLEM!r}, grid=grid, metadata={{"tags": set("abcdef")}}, idempotency_key="night")["id"])
+"""
+    runs = [os.environ | {"PYTHONHASHSEED": seed, "CELLFORM_API_KEY": client.key} for seed in "12"]
+    assert len({subprocess.check_output([sys.executable, "-c", program], env=run) for run in runs}) == 1
+
+
+@pytest.mark.parametrize("outage", ["no server", "no answer", "a 503"])
+def test_a_wait_in_an_outage_ends_with_its_timeout(client, outage):
+    with socket.create_server(("127.0.0.1", 0)) as silent, Proxy(client.site) as proxy:
+        proxy.mishaps = [{"Retry-After": "60"}]
+        ports = {"no server": free_port(), "no answer": silent.getsockname()[1], "a 503": proxy.server_port}
+        service = cellform.Client(f"127.0.0.1:{ports[outage]}", client.key, patience=10**6)
+        with pytest.raises(TimeoutError, match=r"job_0 is not known after 0\.2 s"):
+            service.plan("job_0", timeout=0.2)
 
 
 def test_a_private_authority_is_trusted_once_it_is_named(client, private_ca):

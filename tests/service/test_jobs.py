@@ -153,6 +153,7 @@ def test_downloads_have_their_type_and_a_harmless_name(client):
         assert reply.content.startswith(start)
         assert reply.headers["Content-Type"].startswith(media_type)
         assert re.fullmatch(
-            rf"\w+; filename=plan-Example-I-[A-Za-z0-9-]+\.{format}", reply.headers["Content-Disposition"]
+            rf"\w+; filename=plan-Example-I-[\w-]+\.{format}; filename\*=UTF-8''[\w%-]+\.{format}",
+            reply.headers["Content-Disposition"],
         )
         assert "default-src 'none'" in reply.headers["Content-Security-Policy"]

@@ -137,3 +137,5 @@ def test_caps_hold_across_processes_and_say_when_to_retry(new_site, mode):
     assert all(1 <= int(reply.headers["Retry-After"]) <= 60 for reply in batches + polls if not reply.ok)
     assert len(queuer.get("/v1/jobs")["items"]) == 4
     other.submit_batch(pair)
+    never_fits = other.expect(422, "POST", "/v1/batches", json=QUICK | {"grid": {"seed": list(range(6))}})
+    assert "has 6 jobs, and a name may have 5 queued" in never_fits["detail"]

@@ -91,10 +91,17 @@ def plain(value: Any) -> Any:
         return value.isoformat()
     if isinstance(value, Mapping):
         return {name: plain(item) for name, item in value.items()}
-    if isinstance(value, list | tuple | range | set | frozenset):
-        return [plain(item) for item in value]
+    if isinstance(value, set | frozenset):
+        # A set's own order differs from run to run, and a repeat must send the same body.
+        return sorted(
+            map(plain, value), key=lambda item: (0, item) if isinstance(item, int | float) else (1, repr(item))
+        )
     if isinstance(value, Problem):
         return value.to_dict()
     if isinstance(value, Cell):
         return {"id": value.id, "machines": list(value.machines)}
-    return value.tolist() if hasattr(value, "tolist") else value  # numpy's numbers and arrays
+    if hasattr(value, "tolist"):  # numpy's numbers and arrays
+        return value.tolist()
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
+        return [plain(item) for item in value]
+    return value

@@ -126,13 +126,16 @@ class Client:
     ) -> Document:
         """The job or the batch once it has ended, in whatever way. `on_progress` is shown it about once a second.
 
-        Raises TimeoutError after `timeout` seconds, and the work goes on.
+        Raises TimeoutError after `timeout` seconds, also in an outage, and the work goes on.
         """
         deadline = time.monotonic() + (math.inf if timeout is None else timeout)
         while True:
             asked_at = time.monotonic()
             seconds = max(0, min(1 if on_progress else _LONG_POLL_SECONDS, deadline - asked_at))
-            found = self._json("GET", path_of(work), params={"wait": seconds, **_SUMMARY})
+            try:
+                found = self._json("GET", path_of(work), until=deadline, params={"wait": seconds, **_SUMMARY})
+            except TimeoutError as outage:
+                raise TimeoutError(f"The state of {id_of(work)} is not known after {timeout:g} s. {outage}") from None
             if on_progress:
                 on_progress(found)
             if found["finished_at"]:

@@ -1,5 +1,6 @@
 """One call to the service: repeated while that may help, with its refusals as the library's errors."""
 
+import math
 import os
 import random
 import time
@@ -15,7 +16,8 @@ from cellform._retry_after import seconds_to_wait
 
 UNAVAILABLE = "unavailable"  # the code of an error after which the same call may succeed
 
-_TIMEOUTS = (10, 900)  # to connect, and to answer: a large upload waits its turn
+_CONNECT_SECONDS, _ANSWER_SECONDS = 10, 900  # a large upload waits its turn
+_GRACE_SECONDS = 1  # after a caller's deadline, for an answer that is due just then
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 5
 _PASSING = (429, 502, 503, 504)
 _CA_VARIABLES = ("CELLFORM_CA_FILE", "REQUESTS_CA_BUNDLE", "SSL_CERT_FILE")
@@ -45,14 +47,24 @@ class Transport:
             self.session.auth = _Bearer(key)
 
     def call(
-        self, method: str, path: str, patience: float, *, idempotency_key: str | None = None, **request: Any
+        self,
+        method: str,
+        path: str,
+        patience: float,
+        *,
+        until: float = math.inf,
+        idempotency_key: str | None = None,
+        **request: Any,
     ) -> requests.Response:
-        """Any call can be repeated safely, since one that creates something carries the same key each time."""
+        """Any call can be repeated safely, since one that creates something carries the same key each time.
+
+        Raises TimeoutError if the monotonic clock reaches `until` before the patience has run out.
+        """
         if "json" in request or "files" in request:
             request["headers"] = {"Idempotency-Key": idempotency_key or str(uuid.uuid4())}
         deadline, pause = None, _FIRST_PAUSE
         while True:
-            reply = self._send(method, path, request)
+            reply = self._send(method, path, request, max(0, until - time.monotonic()) + _GRACE_SECONDS)
             if reply is not None and reply.status_code < 300:
                 return reply
             if reply is not None and reply.status_code == 404 and method == "DELETE" and deadline:
@@ -61,7 +73,12 @@ class Transport:
             deadline = deadline or time.monotonic() + patience
             asked = seconds_to_wait(reply.headers.get("Retry-After")) if reply is not None else 0
             wait = max(pause, asked) * random.uniform(1, 1.2)
-            if error.code != UNAVAILABLE or time.monotonic() + wait > deadline:
+            if error.code != UNAVAILABLE:
+                raise error
+            if until <= min(deadline, time.monotonic() + wait):
+                time.sleep(max(0, until - time.monotonic()))
+                raise TimeoutError(str(error))
+            if time.monotonic() + wait > deadline:
                 raise error
             time.sleep(wait)
             pause = min(2 * pause, _LONGEST_PAUSE)
@@ -71,10 +88,11 @@ class Transport:
             raise CellformError(f"{self.url} did not answer with JSON. Is it a cellform server?")
         return document
 
-    def _send(self, method: str, path: str, request: Mapping[str, Any]) -> requests.Response | None:
+    def _send(self, method: str, path: str, request: Mapping[str, Any], seconds: float) -> requests.Response | None:
+        timeouts = min(seconds, _CONNECT_SECONDS), min(seconds, _ANSWER_SECONDS)
         try:
             return self.session.request(
-                method, self.url + path, timeout=_TIMEOUTS, allow_redirects=False, verify=self._verify, **request
+                method, self.url + path, timeout=timeouts, allow_redirects=False, verify=self._verify, **request
             )
         except requests.exceptions.SSLError as error:
             if "EOF" in str(error):

@@ -128,6 +128,10 @@ class Submission:
     def _make_room(self, tx: Transaction, work: Work) -> None:
         """Check the cap, and see that the jobs' problems are there."""
         cap = self.settings.max_queued_jobs
+        if len(work.jobs) > cap:  # no wait would help
+            raise InputError.at(
+                "", f"This batch has {len(work.jobs):,} jobs, and a name may have {cap:,} queued. Send smaller batches."
+            )
         queued = tx.execute(
             select(func.count()).where(jobs.c.owner == self.owner, jobs.c.status == "queued")
         ).scalar_one()
