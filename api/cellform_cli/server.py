@@ -8,6 +8,8 @@ import socket
 import sys
 import threading
 import time
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from flask import Flask
@@ -24,7 +26,7 @@ from cellform_api.app import create_app
 from cellform_api.errors import raw_refusal
 from cellform_api.service import THREADS, Service
 from cellform_api.ticket import Ticket
-from cellform_cli.link import print_link, ticket_for
+from cellform_cli.link import print_link
 from cellform_worker.runner import Runner
 
 log = logging.getLogger("cellform.server")
@@ -61,8 +63,8 @@ class Server(BaseApplication):  # type: ignore[misc]
         self._stopping = threading.Event()
         self._closer: threading.Thread | None = None
         self._runner: Runner | None = None
-        self._key: str | None = None
         self._ticket: Ticket | None = None
+        self._link_file: Path | None = None
         if settings.auth == "none" and not is_loopback(self._host):
             raise InputError.at(
                 "", "With CELLFORM_AUTH=none the service answers only on loopback. Use keys, or drop --host."
@@ -71,7 +73,7 @@ class Server(BaseApplication):  # type: ignore[misc]
 
     def serve(self, key: str | None) -> None:
         """The printed link signs in with `key`."""
-        self._key = key
+        self._ticket = Ticket(key) if key else None
         self.run()
 
     def load_config(self) -> None:
@@ -107,15 +109,13 @@ class Server(BaseApplication):  # type: ignore[misc]
             def announce(subject_id: str) -> None:
                 runner.wake()
 
-        # Made here, so that a process which replaces a dead one does not honour a used ticket again.
-        self._ticket = ticket_for(self._key) if self._key else None
         return create_app(Service(settings, Database(settings.database_url), announce, self._ticket, self._stopping))
 
     def _begin(self, worker: Any) -> None:
         self._watch(worker)
         if self._settings.embedded:
             host, port, *_ = worker.sockets[0].getsockname()
-            print_link(self._settings, host, port, self._ticket)
+            self._link_file = print_link(self._settings, host, port, self._ticket)
 
     def _watch(self, worker: Any) -> None:
         def close_when_told() -> None:
@@ -130,6 +130,9 @@ class Server(BaseApplication):  # type: ignore[misc]
         self._closer.start()
 
     def _close(self) -> None:
+        if self._link_file:
+            with suppress(OSError):
+                self._link_file.unlink()
         if self._closer:
             # Ctrl-C arrives twice: directly, and from gunicorn. As Python exits, the second would have no handler.
             for number in (signal.SIGINT, signal.SIGQUIT):

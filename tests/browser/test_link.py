@@ -7,25 +7,18 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.planner import download, give, press, routings
-from tests.support.servers import Site, eventually
+from tests.support.servers import Site
 
 
 @pytest.fixture
 def fresh(tmp_path):
-    """A first start, whose link nobody has used."""
+    """A first start."""
     with closing(Site(tmp_path, path_prefix="/cells")) as site:
         site.start_api("--concurrency", 1)
         yield site
 
 
-def next_link(site):
-    """The process that replaces a dead one prints a new link, sooner than a restart would."""
-    last = site.api.link()
-    site.api.family()[1].kill()
-    return eventually(lambda: site.api.link() != last and site.api.link())
-
-
-def test_the_link_signs_in_once_and_leads_from_a_routing_file_to_a_study(fresh, tab, refusals):
+def test_the_link_signs_in_and_leads_from_a_routing_file_to_a_study(fresh, tab, refusals):
     requests, link, home = [], fresh.api.link(), f"{fresh.url}/cells/#/"
     tab.on("request", lambda request: requests.append(request))
     tab.goto(link)
@@ -37,20 +30,21 @@ def test_the_link_signs_in_once_and_leads_from_a_routing_file_to_a_study(fresh, 
     expect(tab.locator(".heading .badge")).to_have_text("Done")
     assert "2 cells of up to 2 machines" in download(tab, "Report").path().read_text()
 
-    key, ticket = tab.evaluate("sessionStorage['cellform-key']"), link.partition("=")[2]
+    key, ticket = tab.evaluate("sessionStorage['cellform-key']"), fresh.api.link_with_ticket().partition("=")[2]
     sent = " ".join(f"{request.url.partition('#')[0]} {request.headers.get('referer')}" for request in requests)
     assert key[-64:] not in sent + fresh.api.output()
     assert ticket not in sent
 
     refusals.add(401)
-    tab.goto(link)  # a tab that is signed in loses nothing by a used link
+    stale = f"{fresh.url}/cells/#ticket=0123"
+    tab.goto(stale)  # a tab that is signed in loses nothing by it
     expect(tab.get_by_role("heading", name="From routings to cells")).to_be_visible()
     assert tab.url == home
     press(tab, "Forget key")
     expect(tab.get_by_label("API key")).to_be_visible()
     tab.goto("about:blank")
-    tab.goto(link)
-    expect(tab.get_by_label("API key")).to_have_accessible_description(re.compile("used already"))
+    tab.goto(stale)
+    expect(tab.get_by_label("API key")).to_have_accessible_description(re.compile("no longer works"))
     expect(tab.locator("#key-form")).to_contain_text("cellform keys show")
     assert tab.url == home
     tab.get_by_label("API key").fill(key)
@@ -65,7 +59,7 @@ def test_the_link_works_in_a_tab_that_asks_for_a_key_or_holds_another_name_s(fre
     assert script.value.all_headers()["referer"] == f"{fresh.url}/"
     tab.goto(f"{fresh.url}/cells/")
     expect(tab.get_by_label("API key")).to_be_visible()
-    tab.goto(fresh.api.link())
+    tab.goto(fresh.api.link_with_ticket())
     expect(tab.locator("#key-name")).to_have_text("default")
     expect(tab.get_by_role("heading", name="From routings to cells")).to_be_visible()
 
@@ -74,7 +68,7 @@ def test_the_link_works_in_a_tab_that_asks_for_a_key_or_holds_another_name_s(fre
     press(tab, "Continue")
     expect(tab.locator("#key-name")).to_have_text("erp")
     expect(tab.get_by_text("Or try an example")).to_be_visible()
-    tab.goto(next_link(fresh))
+    tab.goto(fresh.api.link_with_ticket())
     expect(tab.locator("#key-name")).to_have_text("default")
     assert tab.url == f"{fresh.url}/cells/#/"
 

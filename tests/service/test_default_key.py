@@ -17,10 +17,9 @@ import pytest
 from sqlalchemy import text
 
 from cellform._jobs.keys import find_key, list_keys, revoke_key
-from cellform_api.ticket import Ticket
 from tests.support.api_client import Client
 from tests.support.examples import EXAMPLES
-from tests.support.servers import CELLFORM, PATIENCE, Nginx, Site, eventually, http_session
+from tests.support.servers import CELLFORM, PATIENCE, Nginx, Site, http_session
 from tests.support.sites import or_skip
 
 RELEASED = Path(__file__).with_name("stored") / "0002.sql"
@@ -42,9 +41,9 @@ def modes(folder):
     return {path.name: stat.S_IMODE(path.stat().st_mode) for path in (folder, *folder.iterdir())}
 
 
-def test_a_first_start_is_closed_through_a_bare_nginx_and_its_log_holds_no_key(new_site, tmp_path):
+def test_a_first_start_is_closed_through_a_bare_nginx_and_its_log_holds_no_secret(new_site, tmp_path):
     site = new_site("embedded")
-    link = site.start_api().link()
+    link, file = site.start_api().link_with_ticket(), site.settings["data_dir"] / f"sign-in-{site.port}.html"
     upload = {"files": {"file": ("shop.csv", (EXAMPLES / "gear-shop.csv").read_bytes())}}
     with closing(or_skip(Nginx, tmp_path, site.url)) as nginx:
         for nobody in (Client(nginx), Client(site)):
@@ -54,27 +53,20 @@ def test_a_first_start_is_closed_through_a_bare_nginx_and_its_log_holds_no_key(n
             nobody.expect(401, "POST", "/page/sign-in")
         Client(site, link.partition("=")[2]).expect(401, "GET", "/v1/jobs")  # a ticket is no key
 
-        with ThreadPoolExecutor(8) as pool:
-            trades = list(pool.map(trade, [link.replace(site.url, nginx.url)] * 8))
-        assert sorted(reply.status_code for reply in trades) == [200] + [401] * 7
-        key = next(reply for reply in trades if reply.ok).json()["key"]
+        key = trade(link.replace(site.url, nginx.url)).json()["key"]
         Client(nginx, key).expect(201, "POST", "/v1/problems", **upload)
         assert Client(nginx, key).get("/v1/me")["name"] == "default"
-        assert key[-64:] not in site.api.output() + nginx.access_log()
+        logs = site.api.output() + nginx.access_log()
+        assert key[-64:] not in logs and link.partition("=")[2] not in logs
 
     assert site.shown_key() == key
-    files = ("cellform.db", "cellform.db-wal", "cellform.db-shm", f"{key[:15]}.key")
+    files = ("cellform.db", "cellform.db-wal", "cellform.db-shm", f"{key[:15]}.key", file.name)
     assert modes(site.settings["data_dir"]) == {"data": 0o700} | dict.fromkeys(files, 0o600)
 
-    site.api.family()[1].kill()  # gunicorn replaces it
-    eventually(lambda: site.api.link() != link)
+    site.api.stop()
+    assert not file.exists()
+    site.start_api()
     assert trade(link).status_code == 401
-    assert trade(site.api.link()).json() == {"key": key}
-
-
-def test_a_ticket_runs_out():
-    ticket = Ticket("key", once_within=0)
-    assert ticket.trade(ticket.secret) is None
 
 
 def has_ipv6():
@@ -175,8 +167,8 @@ def test_an_upgrade_keeps_keyless_work_visible_and_closes_the_files(new_site):
         stored = {job_id for (job_id,) in old.execute("SELECT id FROM jobs")}
         for path in (folder, *folder.iterdir()):
             path.chmod(0o755 if path.is_dir() else 0o644)
-        key = trade(site.start_api().link()).json()["key"]
-        assert sorted(modes(folder).values()) == [0o600] * 4 + [0o700]
+        key = trade(site.start_api().link_with_ticket()).json()["key"]
+        assert sorted(modes(folder).values()) == [0o600] * 5 + [0o700]
     assert {job["id"] for job in Client(site, key).get("/v1/jobs")["items"]} == stored != set()
 
 

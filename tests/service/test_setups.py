@@ -100,7 +100,7 @@ def test_under_a_proxy_s_prefix_every_link_leads_through_the_proxy(client):
 def test_a_configured_prefix_is_in_every_link_whether_or_not_the_proxy_takes_it_off(new_site):
     site = new_site("embedded", path_prefix="/cells/")
     client = Client(site, site.new_key("erp"))
-    assert site.start_api().link().startswith(f"{site.url}/cells/#ticket=")
+    assert site.start_api().link_with_ticket().startswith(f"{site.url}/cells/#ticket=")
     for path in ("/v1/jobs", "/cells/v1/jobs"):
         made = client.call("POST", path, json=QUICK | {"not_before": NEVER})
         assert made.headers["Location"].startswith("/cells/v1/jobs/job_")

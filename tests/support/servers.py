@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import shutil
 import signal
 import socket
@@ -13,6 +12,7 @@ import time
 import uuid
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from urllib.parse import unquote
 
 import psutil
 import psycopg2
@@ -143,9 +143,13 @@ class Server(Process):
         self.await_that(answers)
 
     def link(self):
-        """The last that it has printed."""
+        """The first in what it has printed."""
         self.await_that(lambda: self.logged("Open "))
-        return re.search(r"http\S+", self.logged("Open ")[-1]["message"])[0]
+        return self.logged("Open ")[0]["message"].split()[1]
+
+    def link_with_ticket(self):
+        """The one that a terminal gets, and to which the printed file leads."""
+        return re.search('href="(.*?)"', Path(unquote(self.link().removeprefix("file://"))).read_text())[1]
 
 
 @contextmanager

@@ -5,7 +5,6 @@ file into a database. So databases that share a folder share no key, and a new d
 """
 
 import logging
-import os
 from contextlib import suppress
 from pathlib import Path
 
@@ -13,7 +12,7 @@ from sqlalchemy import select
 
 from cellform._jobs.database import Database
 from cellform._jobs.keys import DEFAULT_OWNER, add_key, digest
-from cellform._jobs.private_files import make_file_private, make_folder
+from cellform._jobs.private_files import make_file_private, write_private
 from cellform._jobs.tables import keys
 from cellform._model.errors import CellformError
 
@@ -40,10 +39,7 @@ def default_key(database: Database, folder: Path) -> str:
 
 def _write(file: Path, key: str) -> None:
     try:
-        make_folder(file.parent)
-        with os.fdopen(os.open(file, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w") as stream:
-            print(key, file=stream, flush=True)
-            os.fsync(stream.fileno())
+        write_private(file, f"{key}\n")
     except OSError as error:
         raise CellformError(
             f"The default key cannot be kept in {file.parent}: {error.strerror}. Set CELLFORM_DATA_DIR to a folder "

@@ -1,6 +1,7 @@
 """Keeps the plants, the webhooks' secrets and the default key from the machine's other users."""
 
 import logging
+import os
 import re
 import stat
 from contextlib import suppress
@@ -10,11 +11,20 @@ from platformdirs import user_data_path
 
 log = logging.getLogger(__name__)
 
-_OWN_FILE = re.compile(r"cellform\.db(-wal|-shm)?|cf_\w+\.key")
+_OWN_FILE = re.compile(r"cellform\.db(-wal|-shm)?|cf_\w+\.key|sign-in-\d+\.html")
 
 
 def make_folder(folder: Path) -> None:
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+
+
+def write_private(file: Path, text: str) -> None:
+    """A new file, which no other user can open at any moment."""
+    make_folder(file.parent)
+    with os.fdopen(os.open(file, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w") as stream:
+        stream.write(text)
+        stream.flush()
+        os.fsync(stream.fileno())
 
 
 def make_file_private(file: Path) -> None:

@@ -130,7 +130,9 @@ class Submission:
         cap = self.settings.max_queued_jobs
         if len(work.jobs) > cap:  # no wait would help
             raise InputError.at(
-                "", f"This batch has {len(work.jobs):,} jobs, and a name may have {cap:,} queued. Send smaller batches."
+                "",
+                f"This batch has {len(work.jobs):,} jobs, and a name may have {cap:,} queued. Ask for fewer at once, "
+                "or raise CELLFORM_MAX_QUEUED_JOBS on the service.",
             )
         queued = tx.execute(
             select(func.count()).where(jobs.c.owner == self.owner, jobs.c.status == "queued")
