@@ -31,7 +31,10 @@ CASES = {
     "one file for all sheets": (lambda: xlsx(" " * 10**6, sheets=30), "damaged"),
     "padding": (lambda: xlsx(" " * 40 * 10**6), "bytes of XML"),
     "a hidden sheet": (lambda: ods(SHOP, row(cell("x", 1000), times=10**6), hidden=[1]), "filled cells"),
-    "two far tables": (lambda: ods(SHOP + row("", times=10**6) + row(cell("", 99), "A", "B", times=2)), "empty cells"),
+    "two far tables": (
+        lambda: ods(SHOP + row("", times=10**6) + row(cell("", 99), "A", "B", times=2)),
+        "'S0' reaches to row 1,000,004",
+    ),
     "bzip2": (lambda: xlsx(XLSX_SHOP, strings=LONG, packing=zipfile.ZIP_BZIP2), "damaged"),
     "xls": (lambda: xls({(0, 0): "Part", (65_535, 1000): "x"}), "within 400 MB of memory"),
     "a trace's attributes": (lambda: f"<log><trace>{TRACE}{'<event/>' * 2000}</trace></log>", "filled cells"),

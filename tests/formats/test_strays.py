@@ -24,7 +24,8 @@ def with_cells(cells):
         ["A1048576"],
         ["XFD1"],
         ["XFD3"],
-        ["B40", "B41"],
+        ["B4000", "B4001"],
+        ["A1048576", "B1048576", "J1048576"],
         ["XFC90", "XFD90"],
         ["XFD2", "A9000", "XFD9000"],
     ],
@@ -67,5 +68,12 @@ def test_a_format_far_away_is_nothing(read, workbook):
 
 
 def test_a_column_far_to_the_right_is_no_stray(read, workbook):
-    cells = {"AZ1": "Volume", "AZ2": 70, "AZ3": 70, "AZ4": 5}
+    cells = {"ZZ1": "Volume", "ZZ2": 70, "ZZ3": 70, "ZZ4": 5}
     assert "stray" not in read(workbook({"S": ROUTINGS}, with_cells(cells))).warnings
+
+
+def test_a_table_that_begins_far_from_the_corner_is_read(read, workbook):
+    data = workbook(
+        {"S": []}, lambda book, sheet: [sheet.write_row(60_000 + i, 200, x) for i, x in enumerate(ROUTINGS)]
+    )
+    assert read(data).routes == {"A/1": "SAW:1 MILL:2", "B/1": "SAW:3"}

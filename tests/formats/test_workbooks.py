@@ -113,6 +113,11 @@ def test_a_last_row_of_formulas_with_no_result_is_not_lost(refusal, workbook):
     assert "row 5" in refusal(repacked(data, lambda xml: xml.replace(b"</f><v>0</v>", b"</f><v/>")))
 
 
+def test_a_formula_that_was_filled_down_past_the_table_adds_no_rows(read, workbook):
+    data = workbook({"S": ROUTINGS}, lambda book, sheet: sheet.write_column(4, 3, ["=1+1"] * 5))
+    assert read(repacked(data, lambda xml: xml.replace(b"</f><v>0</v>", b"</f><v/>"))).routes == ROUTES
+
+
 def test_an_old_workbook(read, refusal):
     cells = {(2, 1): "Part", (2, 2): "Machine", (3, 1): "A", (3, 2): "SAW", (4, 2): "MILL", (9000, 30): "x"}
     found = read(xls(cells))

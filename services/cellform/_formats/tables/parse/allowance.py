@@ -20,8 +20,11 @@ class Quota:
         self.check(amount)
         self._left -= amount
 
+    def has(self, amount: int) -> bool:
+        return amount <= self._left
+
     def check(self, amount: int) -> None:
-        if amount > self._left:
+        if not self.has(amount):
             raise TooLargeError.at(
                 "",
                 f"Expands to more than {self._limit:,} {self._what}, which is the limit for an input of this size. "
@@ -34,7 +37,7 @@ class Allowance:
 
     def __init__(self, size: int) -> None:
         self.xml = Quota("bytes of XML", size, base=16 * _MB, per_byte=300, most=256 * _MB)
-        self.cells = Quota("filled cells", size, base=1_000_000, per_byte=4, most=20_000_000)
+        self.cells = Quota("filled cells", size, base=1_000_000, per_byte=20, most=20_000_000)
         self.blanks = Quota("empty cells within tables", size, base=5_000_000, per_byte=40, most=20_000_000)
         self.text = Quota("characters of text", size, base=8_000_000, per_byte=100, most=256_000_000)
         self.columns = Quota("columns in all its tables", size, base=40_000, per_byte=0.1, most=500_000)

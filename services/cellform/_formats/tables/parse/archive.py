@@ -12,7 +12,6 @@ from xml.parsers import expat
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
 
 from cellform._formats.tables.parse.allowance import Allowance
-from cellform._formats.tables.parse.survey import Survey
 
 
 class Archive:
@@ -35,9 +34,6 @@ class Archive:
     def read(self, name: str) -> bytes:
         with self.open(name) as file:
             return file.read(self._members[name.lower()].file_size + 1)
-
-    def admit(self, survey: Survey) -> None:
-        self.allowance.blanks.spend(max(0, survey.height * survey.width - survey.filled))
 
     def empty_cells(
         self, name: str, offsets: Iterable[int], cell: re.Pattern[bytes], emptied: Callable[[re.Match[bytes]], bytes]

@@ -3,6 +3,7 @@
 import re
 from array import array
 
+from cellform._formats.tables.parse.allowance import Allowance
 from cellform._formats.tables.parse.archive import Archive, xml_parser
 from cellform._formats.tables.parse.survey import Survey
 
@@ -17,7 +18,7 @@ _CONTENTS |= {"office:time-value", "office:boolean-value"}
 
 def survey_ods(archive: Archive) -> dict[str, Survey]:
     """Hidden sheets count too, since calamine loads them all at once."""
-    walk = _Walk(archive)
+    walk = _Walk(archive.allowance)
     with archive.open(CONTENT) as content:
         while piece := content.read(2**20):
             walk.parser.Parse(piece)
@@ -32,8 +33,8 @@ def _emptied(cell: re.Match[bytes]) -> bytes:
 
 
 class _Walk:
-    def __init__(self, archive: Archive) -> None:
-        self._archive, self._allowance = archive, archive.allowance
+    def __init__(self, allowance: Allowance) -> None:
+        self._allowance = allowance
         self.surveys: dict[str, Survey] = {}
         self.stray_offsets: list[int] = []
         self.parser = xml_parser()
@@ -57,7 +58,8 @@ class _Walk:
             self._row_repeats = max(1, int(attributes.get("table:number-rows-repeated", 1)))
         elif tag == "table:table":
             self.end_sheet()
-            self._survey = self.surveys[attributes.get("table:name", "")] = Survey(self._allowance)
+            title = attributes.get("table:name", "")
+            self._survey = self.surveys[title] = Survey(title, self._allowance)
 
     def _fill(self, first: int, repeats: int, attributes: dict[str, str]) -> None:
         self._copies = repeats * self._row_repeats
@@ -88,5 +90,4 @@ class _Walk:
         self._end_row()
         if self._survey:
             self.stray_offsets += [self._offsets[cell] for cell in self._survey.finish()]
-            self._archive.admit(self._survey)
         self._offsets, self._row, self._row_repeats = array("I"), 1, 0

@@ -80,8 +80,11 @@ def _rows(source: Source, load: Load, survey: Survey, allowance: Allowance) -> I
 
 
 def _patched(rows: Rows, survey: Survey) -> Rows:
-    """A row or column that has nothing but formulas with no result is not among calamine's."""
-    patched: Rows = ((number, []) for number in sorted(survey.patches))
+    """Calamine has no row where there are only formulas with no result.
+
+    Such a row counts if they fill most of its width. Fewer are a column that was filled down past the table's end.
+    """
+    patched: Rows = ((number, []) for number, own in sorted(survey.patches.items()) if 2 * len(own) > survey.width)
     for number, versions in groupby(heapq.merge(rows, patched, key=itemgetter(0)), itemgetter(0)):
         row = next(versions)[1]
         row += [""] * (survey.width - len(row))

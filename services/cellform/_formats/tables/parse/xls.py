@@ -31,7 +31,7 @@ def read_xls(data: bytes, allowance: Allowance) -> tuple[_Sheets, dict[str, Surv
                 child.stdin.write(data)
             for _ in range(pickle.load(child.stdout)):
                 title, is_hidden, merged = pickle.load(child.stdout)
-                surveys[title] = Survey(allowance)
+                surveys[title] = Survey(title, allowance)
                 load = _receive(child.stdout, merged, surveys[title], allowance)
                 sheets[title] = None if is_hidden else load
         except (EOFError, pickle.UnpicklingError):
@@ -55,7 +55,6 @@ def _receive(
         for number, row in batch:
             rows[number] = row
             allowance.text.spend(sum(map(length_hint, row)))  # a number has no length
-            allowance.blanks.spend(row.count(""))
             survey.add_row(number, [column for column, field in enumerate(row) if field != ""])
     survey.finish()
     for number, column in survey.strays:

@@ -31,7 +31,8 @@ def survey_xlsx(archive: Archive) -> dict[str, Survey]:
     members = {link.get("Id"): "xl/" + link.get("Target", "").lstrip("/").removeprefix("xl/") for link in links}
     lengths, widths, surveys, seen = _string_lengths(archive), _padded_styles(archive), {}, set()
     for sheet in _tags(archive, WORKBOOK, "sheets", "sheet"):
-        survey = surveys[sheet.get("name", "")] = Survey(archive.allowance)
+        title = sheet.get("name", "")
+        survey = surveys[title] = Survey(title, archive.allowance)
         member = members.get(sheet.get("id"), "").lower()
         if sheet.get("state", "visible") != "visible" or member not in archive:
             continue
@@ -44,7 +45,6 @@ def survey_xlsx(archive: Archive) -> dict[str, Survey]:
         archive.allowance.text.spend(sum(lengths[string] * count for string, count in uses.items()))
         _find_patches(xml, widths, survey)
         archive.empty_cells(member, (offsets[cell] for cell in survey.finish()), _WHOLE_CELL, lambda x: x[1] + b"/>")
-        archive.admit(survey)
     return surveys
 
 
