@@ -6,13 +6,13 @@ from collections import Counter
 from tests.support.shop import Shop
 
 # Each kind reaches other models: CP-SAT's, the programs for split parts, or column generation.
-KINDS = ("fixed", "overloaded", "fixed", "futures", "overloaded", "moving", "fixed", "split", "free", "plain")
+KINDS = ("fixed", "overloaded", "fixed", "futures", "overloaded", "moving", "bottleneck", "split", "free", "plain")
 
 
 def awkward_case(seed):
     """A problem and options, as JSON. It need not have a plan."""
     rng, kind = random.Random(f"awkward {seed}"), KINDS[seed % len(KINDS)]
-    is_frozen = kind in ("fixed", "overloaded", "futures") or (kind == "split" and rng.random() < 0.3)
+    is_frozen = kind in ("fixed", "overloaded", "futures") or (kind in ("split", "bottleneck") and rng.random() < 0.3)
     ids = [f"M{m}" for m in range(rng.randint(8, 12) if is_frozen or kind == "plain" else rng.randint(5, 6))]
     machines = [{"id": m, "rate": round(rng.uniform(0.4, 2), 2)} for m in ids]
     for machine in rng.sample(machines, 0 if kind == "plain" else rng.choice([0, 0, 1, 2])):
@@ -41,10 +41,26 @@ def awkward_case(seed):
         options["risk"] = rng.choice(["expected", "worst"])
     options["allow_split"] = kind == "split"
     options["allow_overload"] = kind == "overloaded" or (kind != "fixed" and rng.random() < 0.3)
-    _add_capacities(rng, problem, options, unit)
+    if kind == "bottleneck":
+        _add_bottleneck(rng, problem, options, unit)
+    else:
+        _add_capacities(rng, problem, options, unit)
     if rng.random() < 0.2:
         _bar_a_choice(rng, parts, unit)
     return problem, options
+
+
+def _add_bottleneck(rng, problem, options, unit):
+    """One machine has a capacity, and one part alone overloads it, at times by a hair and in whole hundredths."""
+    machine, heavy = rng.choice(problem["machines"]), _part(rng, "heavy", ["any"], unit, has_choices=False)
+    heavy["routes"] = [{"id": "1", "operations": [_choice(rng, machine["id"], unit)]}]
+    problem["parts"].append(heavy)
+    for part in problem["parts"] if rng.random() < 0.5 else ():
+        del part["lot_size"]
+    shop = Shop(problem, {})
+    [load] = shop.work("heavy", shop.streams[-1].routes["1"], [(machine["id"], None)])
+    machine["capacity"] = round(load / unit - rng.choice([0.01, 0.1, 0.2 * load / unit]), 2) * unit
+    options["allow_overload"] = True
 
 
 def _bar_a_choice(rng, parts, unit):

@@ -7,8 +7,11 @@ from pathlib import Path
 import pytest
 
 import cellform
-from tests.support.awkward import KINDS
+from cellform._solvers.core.incumbent import stated_bound
+from cellform._solvers.exact.general.prover import GeneralProver
+from tests.support.awkward import KINDS, awkward_case
 from tests.support.claims import Claim, check_case, claims_of_solve, is_false
+from tests.support.proving import Optimum, assert_optimal, instance_of, poor_state
 from tests.support.scip import Score
 
 SHOPS = Path(__file__).with_name("shops")
@@ -74,3 +77,26 @@ def test_a_load_of_more_than_all_copies_can_take_loses_no_proof():
     layout = [{"id": "1", "machines": ["A", "A", "C"]}, {"id": "2", "machines": ["B"]}]
     plan = cellform.solve(problem, layout=layout, max_relocations=0)
     assert (plan.status, plan.objective.value) == ("optimal", 200)
+
+
+@pytest.mark.parametrize(
+    ("load", "capacity"), [(120_000.01, 120_000), (120_000.02, 120_000), (2785.714285714286, 2400)]
+)
+def test_the_rounding_of_an_overload_shuts_out_no_plan(load, capacity, control):
+    routes = {"heavy": [{"machine": "A", "time": load}], "AB": ["A", "B"], "CD": ["C", "D"], "AC": ["A", "C"]}
+    routes["either"] = [{"any_of": [{"machine": "A", "time": 1}, "B"]}]
+    parts = [
+        {"id": p, "volume": 1 if p in ("heavy", "AC") else 5, "routes": [{"id": "1", "operations": x}]}
+        for p, x in routes.items()
+    ]
+    problem = {"machines": [{"id": "A", "capacity": capacity}, *"BCD"], "parts": parts}
+    instance = instance_of(problem, {"objective": "moves", "max_cell_size": 2, "allow_overload": True})
+    state, prover = poor_state(instance, control), GeneralProver(instance)
+    prover.minimise_overload(state)
+    prover.minimise_objective(state)
+    assert_optimal(state, Optimum(load - capacity, 1))
+
+
+def test_a_bound_that_the_plan_beats_is_not_stated():
+    instance = instance_of(*awkward_case(0))
+    assert [stated_bound(instance, 100, bound) for bound in (90, 100, 101)] == [90, 100, None]

@@ -61,7 +61,7 @@ def test_a_large_sum_is_kept_to_its_last_digit_in_small_ones(control, bits, seed
         counts = [model.integer(2) for _ in weights]
         model.limit(zip(counts, weights, strict=True), low, high)
         assert model.solve("lp", 10).status == status
-        assert largest_sum(model) < 2**31
+        assert largest_sum(model) <= 2**30
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -80,7 +80,14 @@ def test_large_costs_and_excesses_are_told_apart_by_their_last_digit(control, se
         result = model.solve("lp", 10, terms, most)
         assert result.status == status
         assert 0.999 * least < result.bound <= least
-        assert largest_sum(model) < 2**31
+        assert largest_sum(model) <= 2**30
+
+
+def test_a_sum_that_has_no_small_digits_is_left_out(control):
+    model = SatModel(control)
+    model.limit([(model.integer(10**6, low=1), 2**40 - 1) for _ in range(300)], high=0)
+    assert model.solve("lp", 1).status == "optimal"
+    assert largest_sum(model) <= 2**30
 
 
 def test_or_tools_is_loaded_late_and_without_pandas():

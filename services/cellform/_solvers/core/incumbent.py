@@ -74,6 +74,8 @@ def stated_bound(instance: Instance, value: float, bound: float | None) -> float
     if bound == value:
         return value
     margin = _LOOKS_EQUAL * max(1, value / 1000)
+    if instance.objective.sign * (bound - value) > margin:
+        return None  # the plan beats it, so a solver has erred
     if instance.objective.is_efficacy:
         return max(bound, value + margin)
     return tidy(min(bound, value - margin))

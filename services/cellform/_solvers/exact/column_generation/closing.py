@@ -14,7 +14,7 @@ from cellform._solvers.exact.state import ProofState
 
 
 def close_gap(problem: SetPartitioning, prices: Floats, least_cost: float, most: int, state: ProofState) -> bool | None:
-    """Solve over the `most` richest cells. Says whether those were all that matter; None if the work ran out.
+    """Solve over the `most` richest cells. Says whether more would not help; None if the work ran out.
 
     A plan costs at least the Lagrangian bound plus what any one of its cells loses at these prices. So a better
     plan has no cell that loses more than the gap.

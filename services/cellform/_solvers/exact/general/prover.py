@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from cellform._model.limits import LOAD_TOLERANCE
 from cellform._solvers.bounds.cheap import least_routing_cost
 from cellform._solvers.core.arrays import floats
 from cellform._solvers.core.instance import Instance
 from cellform._solvers.exact.general.elements import exceptional_elements, give_every_cell_a_part, misses, voids
+from cellform._solvers.exact.general.overload import OverloadUnits
 from cellform._solvers.exact.general.routing_model import RoutingModel
 from cellform._solvers.exact.general.sat import SatModel, SatResult, Search, Sum, times
 from cellform._solvers.exact.general.slots import most_copies, places_by_machine
@@ -61,14 +61,10 @@ class GeneralProver:
             return
         while state.effort > 0 and not (self.overload_exhausted or state.overload_is_least):
             before, routing = state.evaluation.overload, RoutingModel(SatModel(state.control), self._instance)
-            units = _overload_units(self._instance, before)
-            noise = 0 if units.is_exact else 4 * LOAD_TOLERANCE * units.largest  # which the model cannot see
-            most = units.at_most(before * (1 - EQUAL_WITHIN) - noise)
-            result = _solve(routing, state, "lp", routing.overload(units), most)
+            units = OverloadUnits.of(self._instance, before, load_model_size(self._instance))
+            result = _solve(routing, state, "lp", routing.overload(units.units), units.below(before))
             overload = state.evaluation.overload
-            # A new plan is proved in the next round, in units that suit it, unless these have no noise.
-            is_told_apart = not noise or overload == before > 2 * noise
-            if is_told_apart and result.bound > units.at_most(overload * (1 - EQUAL_WITHIN) - noise):
+            if units.tells_apart(overload) and result.bound > units.below(overload):
                 state.incumbent.least_overload = overload
             if result.status == "stopped":
                 return
@@ -79,9 +75,8 @@ class GeneralProver:
         while state.may_go_on and not self.exhausted:
             before, routing = state.evaluation.value, RoutingModel(SatModel(state.control), self._affordable(state))
             if overload := state.evaluation.overload:
-                units = _overload_units(self._instance, overload)
-                most = units.at_most(overload * (1 + EQUAL_WITHIN))
-                routing.model.limit(routing.overload(units), high=most)
+                units = OverloadUnits.of(self._instance, overload, load_model_size(self._instance))
+                routing.model.limit(routing.overload(units.units), high=units.up_to(overload))
             else:
                 routing.keep_capacities()
             result = (_raise_efficacy if self._instance.objective.is_efficacy else _lower_sum)(routing, state)
@@ -135,15 +130,6 @@ def _solve(routing: RoutingModel, state: ProofState, search: Search, costs: Sum,
     if result.values is not None:
         state.offer(routing.read(result.values))
     return result
-
-
-def _overload_units(instance: Instance, overload: float) -> Units:
-    """No plan with at most that overload has more load than it and all the capacity, however large some choice is."""
-    tight = np.isfinite(instance.capacity)
-    loads, copies = instance.choice_load[tight[instance.choice_machine]], (instance.copies + instance.for_sale)[tight]
-    room = instance.capacity[tight] * copies
-    largest = max(min(float(loads.sum()), instance.n_futures * float(room.sum()) + overload), float(room.max()))
-    return Units.of(np.append(loads, instance.capacity[tight]), largest, 4 * load_model_size(instance))
 
 
 def _raise_efficacy(routing: RoutingModel, state: ProofState) -> SatResult:

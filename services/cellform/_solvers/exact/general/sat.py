@@ -96,10 +96,10 @@ class SatModel:
         return [(largest, base)]
 
     def excess(self, sums: list[Sum]) -> Sum:
-        """Terms that add up to at least those sums that are above 0, but for any that is so only in its last digits.
+        """Terms whose least value is the total of those sums that are above 0, or slightly less.
 
-        Each has a variable for its quotients and one for its remainders. A carry between the two would have the
-        solver count through their ranges.
+        A sum counts as 0 if only its last digits lift it above 0, which lets in more solutions and shuts none out.
+        A carry between its digits would be exact, but has the solver count through their ranges one by one.
         """
         rows = [self._merged(terms) for terms in sums]
         base, terms = base_for(2 * sum(map(self._reach, rows))), []
@@ -110,7 +110,7 @@ class SatModel:
             self.limit([*leading.items(), (upper, -1)], high=0)
             terms.append((upper, base))
             if last:
-                counts, lower = self.boolean(), self.integer(self._reach(last))
+                counts, lower, self._has_digits = self.boolean(), self.integer(self._reach(last)), True
                 self._write(leading, None, -1, only_if=~counts)
                 self._write(last | {lower: -1}, None, 0, only_if=counts)
                 terms.append((lower, grain))
@@ -163,7 +163,8 @@ class SatModel:
         last = remainders(row, base)
         most_carry = self._reach(last) // base + 1
         if sum(self.highest[variable] for variable, n in row.items() if n < 0) + most_carry > MOST_REACH // 8:
-            return  # its digits would be no smaller; without it, plans get in that are then turned away
+            # With a hundred million variables' worth of range, the digits would be no smaller than the row.
+            return  # leaving it out only lets in plans that are then turned away
         carry, self._has_digits = self.integer(most_carry), True
         self.limit([*quotients(row, base).items(), (carry, 1)], high=high // base)
         self.limit([*last.items(), (carry, -base)], high=high % base)
