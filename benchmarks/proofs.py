@@ -20,10 +20,10 @@ def main() -> None:
     started, seeds = time.monotonic(), range(arguments.first, arguments.first + arguments.shops)
     seen: Counter[str] = Counter()
     with Pool(arguments.processes) as pool:
-        for done, (kinds, faults) in enumerate(pool.imap_unordered(check_case, seeds), 1):
+        for done, (kinds, faults) in enumerate(pool.imap(check_case, seeds), 1):
             seen.update(kinds, disproved=bool(faults))
-            for fault in faults:
-                print(fault, flush=True)
+            for line in (*faults, *(f"shop {seeds[done - 1]}: {kind}" for kind in kinds if "SCIP" in kind)):
+                print(line, flush=True)
             if done % 250 == 0 or done == len(seeds):
                 print(f"{done:,} shops in {time.monotonic() - started:.0f} s: {dict(sorted(seen.items()))}", flush=True)
     raise SystemExit(seen["disproved"] > 0)
