@@ -193,11 +193,18 @@ print(service.batch({PROBLEM!r}, grid=grid, metadata={{"tags": set("abcdef")}}, 
 @pytest.mark.parametrize("outage", ["no server", "no answer", "a 503"])
 def test_a_wait_in_an_outage_ends_with_its_timeout(client, outage):
     with socket.create_server(("127.0.0.1", 0)) as silent, Proxy(client.site) as proxy:
-        proxy.mishaps = [{"Retry-After": "60"}]
+        proxy.mishaps = [{"Retry-After": "86400"}]
         ports = {"no server": free_port(), "no answer": silent.getsockname()[1], "a 503": proxy.server_port}
         service = cellform.Client(f"127.0.0.1:{ports[outage]}", client.key, patience=10**6)
         with pytest.raises(TimeoutError, match=r"job_0 is not known after 0\.2 s"):
             service.plan("job_0", timeout=0.2)
+
+
+def test_an_outage_after_the_wait_ends_with_the_timeout_too(client, service):
+    job = service.wait(service.submit(PROBLEM, **OPTIONS))
+    with Proxy(client.site) as proxy, pytest.raises(TimeoutError, match="503"):
+        proxy.mishaps = [None, {"Retry-After": "86400"}]
+        cellform.Client(proxy.url, client.key, patience=10**6).plan(job, timeout=1)
 
 
 def test_a_private_authority_is_trusted_once_it_is_named(client, private_ca):

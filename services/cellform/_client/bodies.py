@@ -1,7 +1,7 @@
 """The client's arguments as paths, queries and request bodies."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, KeysView, Mapping, ValuesView
 from datetime import date, datetime
 from typing import Any
 from urllib.parse import quote
@@ -93,15 +93,15 @@ def plain(value: Any) -> Any:
         return {name: plain(item) for name, item in value.items()}
     if isinstance(value, set | frozenset):
         # A set's own order differs from run to run, and a repeat must send the same body.
-        return sorted(
-            map(plain, value), key=lambda item: (0, item) if isinstance(item, int | float) else (1, repr(item))
-        )
+        return sorted(map(plain, value), key=_order)
+    if isinstance(value, list | tuple | range | KeysView | ValuesView | Iterator):
+        return [plain(item) for item in value]
     if isinstance(value, Problem):
         return value.to_dict()
     if isinstance(value, Cell):
         return {"id": value.id, "machines": list(value.machines)}
-    if hasattr(value, "tolist"):  # numpy's numbers and arrays
-        return value.tolist()
-    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
-        return [plain(item) for item in value]
-    return value
+    return value.tolist() if hasattr(value, "tolist") else value  # numpy's numbers and arrays
+
+
+def _order(item: Any) -> tuple[int, Any]:
+    return (0, item) if isinstance(item, int | float) else (1, item) if isinstance(item, str) else (2, repr(item))

@@ -128,12 +128,14 @@ class Client:
 
         Raises TimeoutError after `timeout` seconds, also in an outage, and the work goes on.
         """
-        deadline = time.monotonic() + (math.inf if timeout is None else timeout)
+        deadline = _deadline(timeout)
         while True:
             asked_at = time.monotonic()
             seconds = max(0, min(1 if on_progress else _LONG_POLL_SECONDS, deadline - asked_at))
             try:
-                found = self._json("GET", path_of(work), until=deadline, params={"wait": seconds, **_SUMMARY})
+                found = self._json(
+                    "GET", path_of(work), until=deadline, is_poll=True, params={"wait": seconds, **_SUMMARY}
+                )
             except TimeoutError as outage:
                 raise TimeoutError(f"The state of {id_of(work)} is not known after {timeout:g} s. {outage}") from None
             if on_progress:
@@ -151,12 +153,12 @@ class Client:
         """
         from cellform._client.transport import error_of
 
-        job = self.wait(work, timeout=timeout)
+        until, job = _deadline(timeout), self.wait(work, timeout=timeout)
         if is_batch(job):
-            job = self.get(_recommended_job(job))
+            job = self._json("GET", path_of(_recommended_job(job)), until=until, params=_SUMMARY)
         if not job["metrics"]:
             raise error_of(job["error"]) if job["error"] else NoPlanFoundError("The job was cancelled with no plan.")
-        plan = plan_from_dict(self._json("GET", f"{path_of(job)}/plan"))
+        plan = plan_from_dict(self._json("GET", f"{path_of(job)}/plan", until=until))
         if job["error"]:
             warning = f"This is the best plan of a job that failed. {job['error']['detail']}"
             return replace(plan, warnings=(warning, *plan.warnings))
@@ -166,9 +168,10 @@ class Client:
         """Wait for a batch, and give each of its jobs in order, with its plan if it has one."""
         if not is_batch(batch):
             raise InputError.at("", f"{id_of(batch)} is not a batch. `plan` gives a job's plan.")
+        until = _deadline(timeout)
         self.wait(batch, timeout=timeout)
-        jobs = list(self.jobs(batch_id=id_of(batch)))
-        with zipfile.ZipFile(io.BytesIO(self._bytes(f"{path_of(batch)}/plans", "json"))) as archive:
+        jobs = list(self._listed("/v1/jobs", {**_SUMMARY, "batch_id": id_of(batch)}, until))
+        with zipfile.ZipFile(io.BytesIO(self._bytes(f"{path_of(batch)}/plans", "json", until))) as archive:
             files = {name.split(".")[1]: name for name in archive.namelist()}
             for job in reversed(jobs):
                 name = files.get(job["id"])
@@ -219,10 +222,10 @@ class Client:
     def _batch(self, body: Document, idempotency_key: str | None) -> Document:
         return self._json("POST", "/v1/batches", json=body, params=_SUMMARY, idempotency_key=idempotency_key)
 
-    def _listed(self, path: str, filters: Mapping[str, Any]) -> Iterator[Document]:
+    def _listed(self, path: str, filters: Mapping[str, Any], until: float = math.inf) -> Iterator[Document]:
         query = query_of({"limit": 200, **filters})
         while True:
-            page = self._json("GET", path, params=query)
+            page = self._json("GET", path, until=until, params=query)
             yield from page["items"]
             if not page["next_cursor"]:
                 return
@@ -231,8 +234,12 @@ class Client:
     def _json(self, method: str, path: str, **request: Any) -> Document:
         return self._transport.document(self._transport.call(method, path, self._patience, **request))
 
-    def _bytes(self, path: str, format: str) -> bytes:
-        return self._transport.call("GET", path, self._patience, params={"format": format}).content
+    def _bytes(self, path: str, format: str, until: float = math.inf) -> bytes:
+        return self._transport.call("GET", path, self._patience, until=until, params={"format": format}).content
+
+
+def _deadline(timeout: float | None) -> float:
+    return time.monotonic() + (math.inf if timeout is None else timeout)
 
 
 def _recommended_job(batch: Document) -> str:

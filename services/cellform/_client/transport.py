@@ -53,18 +53,21 @@ class Transport:
         patience: float,
         *,
         until: float = math.inf,
+        is_poll: bool = False,
         idempotency_key: str | None = None,
         **request: Any,
     ) -> requests.Response:
         """Any call can be repeated safely, since one that creates something carries the same key each time.
 
-        Raises TimeoutError if the monotonic clock reaches `until` before the patience has run out.
+        Raises TimeoutError if the monotonic clock reaches `until` before the patience has run out. Only a poll is
+        also cut short then: any other answer may be large and take its time.
         """
         if "json" in request or "files" in request:
             request["headers"] = {"Idempotency-Key": idempotency_key or str(uuid.uuid4())}
         deadline, pause = None, _FIRST_PAUSE
         while True:
-            reply = self._send(method, path, request, max(0, until - time.monotonic()) + _GRACE_SECONDS)
+            seconds = max(0, until - time.monotonic()) + _GRACE_SECONDS if is_poll else math.inf
+            reply = self._send(method, path, request, seconds)
             if reply is not None and reply.status_code < 300:
                 return reply
             if reply is not None and reply.status_code == 404 and method == "DELETE" and deadline:
