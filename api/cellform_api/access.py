@@ -62,7 +62,7 @@ class Gate:
     def _trade_ticket(self) -> dict[str, str]:
         key = self._service.ticket and self._service.ticket.trade(_bearer())
         if not (key and keys.find_key(self._service.database, key)):
-            raise self._refusal("This link is from an earlier start of the service, or its key was revoked.")
+            raise self._refusal("This link was used already, or is too old.")
         return {"key": key}
 
     def _refusal(self, cause: str) -> Unauthorized:

@@ -25,12 +25,13 @@ def print_link(settings: Settings, host: str, port: int, ticket: Ticket | None) 
     message = f"Open {address} in a browser. It asks for a key."
     if settings.auth == "none":
         message = f"Open {address} in a browser. With no key, it is open to every user of this machine, and any proxy."
-    elif ticket and on_terminal:
-        message = f"Open {address}#ticket={ticket.secret}\nThe link signs you in. `cellform keys show` prints the key."
     elif ticket:
         with suppress(OSError):
-            file = _forwarding_page(settings.data_dir / f"sign-in-{port}.html", f"{address}#ticket={ticket.secret}")
+            file = _forwarding_page(settings.data_dir / f"sign-in-{port}.html", f"{address}#ticket={ticket.lasting}")
             message = f"Open {file.as_uri()} to sign in, or give {address} the key that `cellform keys show` prints."
+        if on_terminal:
+            again = f"To sign in again, open {file.as_uri()}\n" if file else ""
+            message = f"Open {address}#ticket={ticket.once}\n{again}`cellform keys show` prints the key."
     record = logging.LogRecord("cellform.server", logging.INFO, "", 0, message, None, None)
     with suppress(OSError):  # a closed pipe is no reason to stop serving
         # As one more line of the log, since the two streams are often kept together.

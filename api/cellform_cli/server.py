@@ -63,6 +63,7 @@ class Server(BaseApplication):  # type: ignore[misc]
         self._stopping = threading.Event()
         self._closer: threading.Thread | None = None
         self._runner: Runner | None = None
+        self._key: str | None = None
         self._ticket: Ticket | None = None
         self._link_file: Path | None = None
         if settings.auth == "none" and not is_loopback(self._host):
@@ -73,7 +74,7 @@ class Server(BaseApplication):  # type: ignore[misc]
 
     def serve(self, key: str | None) -> None:
         """The printed link signs in with `key`."""
-        self._ticket = Ticket(key) if key else None
+        self._key = key
         self.run()
 
     def load_config(self) -> None:
@@ -109,6 +110,8 @@ class Server(BaseApplication):  # type: ignore[misc]
             def announce(subject_id: str) -> None:
                 runner.wake()
 
+        # Made here, so that a process which replaces a dead one does not honour a used ticket again.
+        self._ticket = Ticket(self._key) if self._key else None
         return create_app(Service(settings, Database(settings.database_url), announce, self._ticket, self._stopping))
 
     def _begin(self, worker: Any) -> None:

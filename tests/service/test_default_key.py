@@ -12,6 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
 from types import SimpleNamespace
+from urllib.parse import unquote
 
 import pytest
 from sqlalchemy import text
@@ -78,7 +79,7 @@ def has_ipv6():
 
 
 @pytest.mark.parametrize(("host", "named"), [("0.0.0.0", "127.0.0.1"), ("::", "[::1]")])
-def test_on_a_terminal_the_link_works_until_its_key_is_revoked(new_site, host, named):
+def test_on_a_terminal_the_link_works_once_and_the_file_until_its_key_is_revoked(new_site, host, named):
     if ":" in host and not has_ipv6():
         pytest.skip("This machine has no IPv6")
     site = new_site("embedded")
@@ -89,7 +90,11 @@ def test_on_a_terminal_the_link_works_until_its_key_is_revoked(new_site, host, n
             os.close(theirs)
             link = next(line for line in terminal if "http" in line).split()[-1]
             assert re.fullmatch(rf"http://{re.escape(named)}:[1-9]\d+/#ticket=\w+", link)
-            (key,) = {trade(link).json()["key"] for _ in range(2)}
+            key = trade(link).json()["key"]
+            assert trade(link).status_code == 401
+            file = Path(unquote(next(terminal).split()[-1].removeprefix("file://")))
+            link = re.search('href="(.*?)"', file.read_text())[1]
+            assert [trade(link).json()["key"] for _ in range(2)] == [key] * 2
             caller = Client(SimpleNamespace(url=link.partition("/#")[0]), key)
             assert caller.get("/v1/me")["name"] == "default"
             with site.migrated_database() as database:

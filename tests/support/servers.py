@@ -149,7 +149,7 @@ class Server(Process):
         return self.logged("Open ")[0]["message"].split()[1]
 
     def link_with_ticket(self):
-        """The one that a terminal gets, and to which the printed file leads."""
+        """The one to which the printed file leads."""
         return re.search('href="(.*?)"', Path(unquote(self.link().removeprefix("file://"))).read_text())[1]
 
 

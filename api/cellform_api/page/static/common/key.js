@@ -66,7 +66,7 @@ export async function followLink() {
   const headers = { Authorization: `Bearer ${ticket}` };
   try {
     const response = await fetch("page/sign-in", { method: "POST", headers }).catch(() => null);
-    if (response?.status === 401) throw new Error("That link no longer works. Each start prints a new one.");
+    if (response?.status === 401) throw new Error("That link no longer works. To sign in again, open the file that the service named when it started.");
     if (!response?.ok) throw new Error(UNREACHABLE);
     await useKey((await response.json()).key);
   } catch (error) {
