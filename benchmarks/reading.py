@@ -192,10 +192,10 @@ def small_workbooks() -> Iterator[tuple[str, bytes]]:
     yield "strays.ods", ods(*(header + row(part, "SAW") + corner for part in "ABCDEFGH"))
     yield "stray.xls", workbooks.xls({(0, 0): "Part", (65_535, 255): "x"})
     yield "repeated-cells.ods", ods(header + row("A", cell("x", 18), times=10**6))
-    yield "repeated-text.ods", ods(header + row("A", "x" * 5000, times=10**6))
+    yield "repeated-text.ods", ods(header + row("A", "x" * 5000, times=10**5))
     yield "shared-text.xlsx", workbooks.xlsx(xlsx_row("A", 0) * 10**4, strings=f"<si><t>{'x' * 32_000}</t></si>")
-    yield "most-rows.ods", ods(row("Part") + row("A", times=999_999))
-    parts = "".join(row(f"P{number}", cell("1", 900)) for number in range(1100))
+    yield "most-rows.ods", ods(row("Part") + row("A", times=499_999))
+    parts = "".join(row(f"P{number}", cell("1", 900)) for number in range(600))
     yield "most-operations.ods", ods(row("Part", *(f"M{number}" for number in range(900))) + parts)
     yield "most-columns.ods", ods(*(row("Part", "Machine", cell("x", 13_000)) + row(p, "SAW", times=99) for p in "ABC"))
 

@@ -13,6 +13,7 @@ from cellform._jobs import workload
 from cellform._model.errors import InputError, name_some
 
 _BASE_BYTES, _BYTES_PER_BYTE = 2**30, 100  # a real workbook takes up to 50 times its size
+_BASE_SECONDS, _SECONDS_PER_BYTE = 60, 1e-5
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Expanding:
     """Tells the parent which files are being read, if any, so that it knows what to blame for a sudden end."""
 
     names: tuple[str, ...] = ()
+    seconds: float | None = None  # that reading them may take
 
     def refusal(self) -> InputError:
         return InputError.at(
@@ -34,7 +36,8 @@ def confined(sources: Sequence[Source]) -> Iterator[None]:
     """For reading these files. In the process that serves requests, it has the request start afresh aside."""
     size = sum(len(source.data) for source in sources)
     workload.expect(to_parse=size)
-    expanding = Expanding(tuple(source.name for source in sources if source.is_workbook or source.is_xes))
+    names = tuple(source.name for source in sources if source.is_workbook or source.is_xes)
+    expanding = Expanding(names, _BASE_SECONDS + _SECONDS_PER_BYTE * size)
     if not expanding.names:
         yield
         return

@@ -142,6 +142,8 @@ class _SideProcess:
             pipe.send_bytes(b"")
             while isinstance(message := pipe.recv(), Expanding):
                 expanding = message
+                watchdog.cancel()
+                watchdog = _timer(expanding.seconds or _LONGEST_SECONDS, process.kill)
             reply = message, receive_body(pipe)
         except (EOFError, OSError) as error:
             self._end()

@@ -3,13 +3,14 @@
 import zipfile
 
 import pytest
+from xlsxwriter.utility import xl_col_to_name
 
 from tests.support.workbooks import cell, ods, row, xls, xlsx, xlsx_row
 
 SHOP = row("Part", "Machine") + row("A", "SAW")
 XLSX_SHOP = xlsx_row("Part", "Machine", "Note") + xlsx_row("A", "SAW", 0)
 LONG = f"<si><t>{'n' * 32_000}</t></si>"
-FILLED = row("B", "SAW", cell("x", 998), times=600)  # one such sheet is within the limit
+FILLED = row("B", "SAW", cell("x", 998), times=300)  # one such sheet is within the limit
 ENTITIES = '<!DOCTYPE d [<!ENTITY a "aaaaaaaaaa"><!ENTITY b "&a;&a;&a;&a;&a;&a;&a;&a;">]>'
 TRACE = "".join(f'<string key="k{number}" value="v"/>' for number in range(1000))
 
@@ -17,17 +18,29 @@ CASES = {
     "repeated rows": (lambda: ods(SHOP + row("B", cell("x", 99), times=10**6)), "filled cells"),
     "repeated columns": (lambda: ods(SHOP + row(cell("x", 10**9))), "filled cells"),
     "several sheets": (lambda: ods(FILLED, FILLED), "filled cells"),
-    "repeated text": (lambda: ods(SHOP + row("B", "n" * 5000, times=10**6)), "characters of text"),
+    "repeated text": (lambda: ods(SHOP + row("B", "n" * 5000, times=10**5)), "characters of text"),
     "a run of spaces": (lambda: ods(SHOP + row("B", 'x<text:s text:c="4000000000"/>x')), "characters of text"),
     "a wide header": (lambda: ods(row(cell("x", 16_000)) + row("A", "SAW", times=1000)), "empty cells"),
     "wide sheets": (lambda: ods(*[row(cell("", 16_000), "a", "b", times=2)] * 3), "columns in all its tables"),
     "entities": (lambda: ods(SHOP + row("B", "&b;"), doctype=ENTITIES), "damaged"),
     "a shared string": (lambda: xlsx(XLSX_SHOP + xlsx_row("A", "SAW", 0) * 300, strings=LONG), "characters of text"),
+    "a shared string after a formula": (
+        lambda: xlsx(XLSX_SHOP + '<row><c t="s"><f>C2</f><v>0</v></c></row>' * 300, strings=LONG),
+        "characters of text",
+    ),
+    "merged numbers": (
+        lambda: xlsx(
+            f"<row>{'<c><v>1</v></c>' * 700}</row>" + xlsx_row("A") * 1000,
+            merged=[f"{name}1:{name}9999" for name in map(xl_col_to_name, range(700))],
+        ),
+        "filled cells",
+    ),
+    "an xls margin": (lambda: xls({(number, 60_000): "x" for number in range(200)}), "empty cells"),
     "a merged cell": (
         lambda: xlsx(XLSX_SHOP + xlsx_row("A", "SAW") * 300, strings=LONG, merged=["C2:C1048576"]),
         "characters of text",
     ),
-    "many sheets": (lambda: ods(*[""] * 1000), "sheets and tables"),
+    "many sheets": (lambda: ods(*[""] * 2000), "sheets, which"),
     "one file for all sheets": (lambda: xlsx(" " * 10**6, sheets=30), "damaged"),
     "padding": (lambda: xlsx(" " * 40 * 10**6), "bytes of XML"),
     "a hidden sheet": (lambda: ods(SHOP, row(cell("x", 1000), times=10**6), hidden=[1]), "filled cells"),

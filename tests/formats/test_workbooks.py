@@ -115,7 +115,22 @@ def test_a_last_row_of_formulas_with_no_result_is_not_lost(refusal, workbook):
 
 def test_a_formula_that_was_filled_down_past_the_table_adds_no_rows(read, workbook):
     data = workbook({"S": ROUTINGS}, lambda book, sheet: sheet.write_column(4, 3, ["=1+1"] * 5))
-    assert read(repacked(data, lambda xml: xml.replace(b"</f><v>0</v>", b"</f><v/>"))).routes == ROUTES
+    found = read(repacked(data, lambda xml: xml.replace(b"</f><v>0</v>", b"</f><v/>")))
+    assert found.routes == ROUTES
+    assert "Left out from row 5 on" in found.warnings
+
+
+def test_a_formula_with_no_result_between_the_rows_is_not_lost(refusal, workbook):
+    data = workbook({"S": [*ROUTINGS[:2], [], *ROUTINGS[2:]]}, lambda book, sheet: sheet.write(2, 2, "=C2"))
+    assert "row 3" in refusal(repacked(data, lambda xml: xml.replace(b"</f><v>0</v>", b"</f><v/>")))
+
+
+def test_a_member_that_is_longer_than_it_claims_is_refused(refusal, workbook):
+    data = io.BytesIO(workbook({"S": ROUTINGS}))
+    with zipfile.ZipFile(data, "a", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/pad.xml", b" " * 2**20)
+        archive.getinfo("xl/pad.xml").file_size = 10
+    assert "damaged" in refusal(data.getvalue())
 
 
 def test_an_old_workbook(read, refusal):

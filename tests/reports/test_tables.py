@@ -104,6 +104,8 @@ def test_a_cells_sheet_that_goes_on_in_the_next_reads_back_whole(example, monkey
     whole = read_layout(Source("plan.xlsx", render(*example, "xlsx")))
     monkeypatch.setattr(workbook, "SHEET_ROWS", 8)
     assert "Cells 3" in book_of(*example).sheetnames
+    assert read_layout(Source("plan.xlsx", render(*example, "xlsx"))) != whole, "after a sheet with room, it is a copy"
+    monkeypatch.setattr("cellform._formats.tables.parse.workbook.SHEET_ROWS", 8)
     assert read_layout(Source("plan.xlsx", render(*example, "xlsx"))) == whole
 
 

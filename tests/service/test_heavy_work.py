@@ -99,7 +99,7 @@ def test_a_file_that_can_expand_is_read_aside_however_small_it_is(client, file):
 
 
 def test_a_workbook_that_expands_too_far_is_refused(client):
-    refusal = client.expect(422, "POST", "/v1/problems", files={"file": ods(SHOP + row("B", "x" * 5000, times=10**6))})
+    refusal = client.expect(422, "POST", "/v1/problems", files={"file": ods(SHOP + row("B", "x" * 5000, times=10**5))})
     assert "characters of text" in refusal["detail"]
 
 

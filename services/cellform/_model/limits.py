@@ -17,6 +17,7 @@ MAX_FUTURE_OPERATIONS = 5_000_000  # futures times the problem's operations: eac
 MAX_DEMAND_SPREAD = 3  # 30 is a slip for 0.3
 MAX_DISTANCES = 100_000
 MAX_TIME_LIMIT = 86_400
+SHEET_ROWS, SHEET_COLUMNS, CELL_CHARACTERS = 1_048_576, 16_384, 32_767  # the most that Excel opens
 MAX_SCENARIOS = 1_000  # in a batch
 MAX_EXPANDED_ROUTES = 30_000  # that the two-stage methods may make out of any_of steps
 

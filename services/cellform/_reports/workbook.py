@@ -7,6 +7,7 @@ from typing import Any
 
 from xlsxwriter import Workbook
 
+from cellform._model.limits import CELL_CHARACTERS, SHEET_COLUMNS, SHEET_ROWS
 from cellform._reports import tables, wording
 from cellform._reports.digest import Digest
 from cellform._reports.labels import width
@@ -17,7 +18,6 @@ from cellform._reports.sections.remedies import remedies_of
 from cellform._reports.style import BLUE, BLUE_TINT, GREY_TINT, MUTED, ORANGE, ORANGE_TINT
 from cellform._reports.tables import Row
 
-SHEET_ROWS, SHEET_COLUMNS, CELL_CHARACTERS = 1_048_576, 16_384, 32_767  # the most that Excel opens
 _TOP, _LEFT = 3, 3  # the rows and columns of the matrix's labels
 _LONG_TEXTS = "Long texts"
 _OPENING = 1000  # the characters of a long text that stay in its own cell

@@ -37,8 +37,10 @@ class Allowance:
 
     def __init__(self, size: int) -> None:
         self.xml = Quota("bytes of XML", size, base=16 * _MB, per_byte=300, most=256 * _MB)
-        self.cells = Quota("filled cells", size, base=1_000_000, per_byte=20, most=20_000_000)
+        self.cells = Quota("filled cells", size, base=500_000, per_byte=20, most=20_000_000)
         self.blanks = Quota("empty cells within tables", size, base=5_000_000, per_byte=40, most=20_000_000)
         self.text = Quota("characters of text", size, base=8_000_000, per_byte=100, most=256_000_000)
         self.columns = Quota("columns in all its tables", size, base=40_000, per_byte=0.1, most=500_000)
-        self.tables = Quota("sheets and tables", size, base=400, per_byte=0.005, most=10_000)
+        self.definitions = Quota("styles and shared texts", size, base=1_000_000, per_byte=2, most=20_000_000)
+        self.sheets = Quota("sheets", size, base=1_000, per_byte=0.005, most=10_000)
+        self.tables = Quota("tables", size, base=1_000, per_byte=0.005, most=10_000)

@@ -20,6 +20,7 @@ class Archive:
         # Calamine minds neither the case of a name nor the kind of its slashes.
         self._members = {member.filename.replace("\\", "/").lower(): member for member in self._zip.infolist()}
         self._changed: dict[str, bytes] = {}
+        self._unread = set(self._members)
         if any(member.compress_type not in (ZIP_STORED, ZIP_DEFLATED) for member in self._zip.infolist()):
             raise BadZipFile("No spreadsheet packs its files in this way, and zipfile would unpack them in one piece.")
         allowance.xml.spend(sum(member.file_size for member in self._zip.infolist()))
@@ -29,6 +30,7 @@ class Archive:
 
     def open(self, name: str) -> IO[bytes]:
         """A member that is longer than it claims fails its checksum at that length."""
+        self._unread.discard(name.lower())
         return self._zip.open(self._members[name.lower()])
 
     def read(self, name: str) -> bytes:
@@ -50,6 +52,8 @@ class Archive:
             self._changed[name.lower()] = b"".join([*pieces, xml[end:]])
 
     def copy(self) -> bytes:
+        for name in sorted(self._unread):
+            self.read(name)  # calamine would not stop at the length that it claims
         if not self._changed:
             return self._data
         with ZipFile(data := io.BytesIO(), "w", ZIP_DEFLATED, compresslevel=1) as copy:

@@ -19,7 +19,7 @@ class Survey:
     """Rows are numbered from 1, and columns from 0."""
 
     def __init__(self, title: str, allowance: Allowance) -> None:
-        allowance.tables.spend(1)
+        allowance.sheets.spend(1)
         self._title, self._allowance = title, allowance
         self._rows, self._columns = array("I"), array("I")  # of each filled cell
         self.patches: dict[int, dict[int, Patch]] = defaultdict(dict)  # what to do to the field in a row and column

@@ -1,12 +1,10 @@
 """The sheets of a workbook: xlsx, xls or ods."""
 
-import heapq
-import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from itertools import groupby, islice
-from operator import itemgetter, length_hint
+from itertools import chain, count, islice, takewhile
+from operator import length_hint
 
 from cellform._formats.source import OLD_OFFICE, Source
 from cellform._formats.tables.findings import Findings, quoted
@@ -18,10 +16,13 @@ from cellform._formats.tables.parse.sheet import Field, Numbered, Sheet
 from cellform._formats.tables.parse.survey import Survey
 from cellform._formats.tables.parse.xls import read_xls
 from cellform._model.errors import InputError
+from cellform._model.limits import SHEET_ROWS
 
 _PLAN_SHEETS = {"Summary", "Cells", "Routings", "Matrix", "Exceptions"}
 _LONGEST_TITLE = 200
 _NAMED_STRAYS = 10
+
+_Warn = Callable[[str], None]
 
 
 def read_workbook(source: Source, findings: Findings, allowance: Allowance) -> Iterator[Sheet]:
@@ -29,14 +30,18 @@ def read_workbook(source: Source, findings: Findings, allowance: Allowance) -> I
         loads, surveys = _open(source, allowance)
 
     def sheet(title: str, load: Load) -> Sheet:
-        found = Sheet(source.name, _rows(source, load, surveys[title], allowance), title=title[:_LONGEST_TITLE])
+        def warn(detail: str) -> None:
+            findings.warn(found.name, detail)
+
+        found = Sheet(source.name, _rows(source, load, surveys[title], allowance, warn), title=title[:_LONGEST_TITLE])
         if strays := surveys[title].strays:
-            findings.warn(found.name, f"Left out as stray, far from any table: {_named(strays)}.")
+            warn(f"Left out as stray, far from any table: {_named(strays)}.")
         return found
 
     if loads.keys() >= _PLAN_SHEETS:
         findings.warn(source.name, "This is a plan's workbook. Only its sheet 'Cells' is read, as today's layout.")
-        pages = (sheet(title, load) for title, load in loads.items() if load and re.fullmatch(r"Cells( \d+)?", title))
+        titles = takewhile(loads.get, chain(["Cells"], (f"Cells {number}" for number in count(2))))
+        pages = (sheet(title, load) for title in titles if (load := loads[title]))
         yield Sheet(source.name, _continued(pages), title="Cells")
         return
     for title, load in loads.items():
@@ -72,21 +77,33 @@ def _as_damage(source: Source) -> Iterator[None]:
         raise source.error(detail) from error
 
 
-def _rows(source: Source, load: Load, survey: Survey, allowance: Allowance) -> Iterator[Numbered]:
+def _rows(source: Source, load: Load, survey: Survey, allowance: Allowance, warn: _Warn) -> Iterator[Numbered]:
     with _as_damage(source):
         rows, merged = load()
-        rows = _patched(rows, survey) if survey.patches else rows
+        rows = _patched(_with_formula_rows(rows, survey, warn), survey) if survey.patches else rows
         yield from _with_merged(rows, merged, allowance) if merged else rows
 
 
-def _patched(rows: Rows, survey: Survey) -> Rows:
+def _with_formula_rows(rows: Rows, survey: Survey, warn: _Warn) -> Rows:
     """Calamine has no row where there are only formulas with no result.
 
-    Such a row counts if they fill most of its width. Fewer are a column that was filled down past the table's end.
+    Below the last value, such a row counts if they fill half of it. Fewer are a column that was filled down too far.
     """
-    patched: Rows = ((number, []) for number, own in sorted(survey.patches.items()) if 2 * len(own) > survey.width)
-    for number, versions in groupby(heapq.merge(rows, patched, key=itemgetter(0)), itemgetter(0)):
-        row = next(versions)[1]
+    waiting = sorted(survey.patches, reverse=True)
+    for number, row in rows:
+        while waiting and waiting[-1] <= number:
+            if (earlier := waiting.pop()) < number:
+                yield earlier, []
+        yield number, row
+    if not any(2 * len(survey.patches[number]) >= survey.width for number in waiting):
+        if waiting:
+            warn(f"Left out from row {waiting[-1]:,} on, where there are only formulas with no result.")
+        return
+    yield from ((number, []) for number in reversed(waiting))
+
+
+def _patched(rows: Rows, survey: Survey) -> Rows:
+    for number, row in rows:
         row += [""] * (survey.width - len(row))
         for column, patch in survey.patches.get(number, {}).items():
             if column < len(row):
@@ -105,6 +122,7 @@ def _with_merged(rows: Rows, merged: Merged, allowance: Allowance) -> Rows:
         reaching = {column: (field, last) for column, (field, last) in reaching.items() if number <= last}
         for column, (field, _) in reaching.items():
             if row[column] == "":
+                allowance.cells.spend(1)
                 allowance.text.spend(length_hint(field))  # a number has no length
                 row[column] = field
         for column, last in last_rows.get(number, {}).items():
@@ -121,9 +139,11 @@ def _named(cells: list[tuple[int, int]]) -> str:
 
 
 def _continued(pages: Iterator[Sheet]) -> Iterator[Numbered]:
-    """A table too long for one sheet goes on in the next, under the same header."""
+    """A table that fills its sheet goes on in the next, under the same header. Any other next sheet is a copy."""
     last = 0
     for page in pages:
         above = last
         for number, row in islice(page.rows, 1 if above else 0, None):
             yield (last := number + max(0, above - 1)), row
+        if last - max(0, above - 1) < SHEET_ROWS:
+            return

@@ -54,6 +54,7 @@ def _receive(
     while batch := pickle.load(pipe):
         for number, row in batch:
             rows[number] = row
+            allowance.blanks.check(len(rows) * row.count(""))
             allowance.text.spend(sum(map(length_hint, row)))  # a number has no length
             survey.add_row(number, [column for column, field in enumerate(row) if field != ""])
     survey.finish()

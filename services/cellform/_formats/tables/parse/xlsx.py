@@ -16,12 +16,15 @@ WORKBOOK = "xl/workbook.xml"
 
 _UNCALCULATED = "#UNCALCULATED"
 _PREFIX = rb"(?:[\w.-]+:)?"
-_ROW_OR_CELL = re.compile(rb"""<%s(c|row)(?=[\s>/])(?:[^<>]*?\sr\s*=\s*["']([A-Za-z]*)(\d+))?[^<>]*>""" % _PREFIX)
+_ROW_OR_CELL = re.compile(rb"""<%s(c|row)(?=[\s>/])(?:[^<>]*?\sr\s*=\s*["']([A-Za-z]*+)(\d++))?+[^<>]*+>""" % _PREFIX)
 _WHOLE_CELL = re.compile(rb"(<%sc\b[^<>]*)>.*?</%sc\s*>" % (_PREFIX, _PREFIX), re.DOTALL)
 _CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"([^<>]*)(?<!/)>(<f[^<>]*(?:/>|>[^<]*</f>))?(?:<v>([^<]*))?')
 _STYLE = re.compile(rb' s="(\d+)"')
 _STRING = re.compile(rb"<%ssi(?=[\s>/])" % _PREFIX)
-_STRING_USE = re.compile(rb"""t\s*=\s*["']s["'][^<>]*>\s*<%sv>\s*(\d+)""" % _PREFIX)
+# A cell of shared text, with the text's number if that stands plainly in it.
+_STRING_USE = re.compile(
+    rb"""<%sc(?>[^<>]*?\st\s*=\s*["']s["'])[^<>]*+(?<!/)>(?:\s*+<%sv>\s*+(\d++)\s*+<)?""" % (_PREFIX, _PREFIX)
+)
 _TAG = re.compile(rb"<[^<>]*>")
 
 
@@ -41,8 +44,8 @@ def survey_xlsx(archive: Archive) -> dict[str, Survey]:
             raise BadZipFile("A sheet is listed twice, or is cut short.")
         seen.add(member)
         offsets = _find_cells(xml, survey)
-        uses = Counter(map(int, _STRING_USE.findall(xml)))
-        archive.allowance.text.spend(sum(lengths[string] * count for string, count in uses.items()))
+        for string, uses in Counter(_STRING_USE.findall(xml)).items():
+            archive.allowance.text.spend(uses * (lengths[int(string)] if string else max(lengths, default=0)))
         _find_patches(xml, widths, survey)
         archive.empty_cells(member, (offsets[cell] for cell in survey.finish()), _WHOLE_CELL, lambda x: x[1] + b"/>")
     return surveys
@@ -54,7 +57,7 @@ def _tags(archive: Archive, member: str, parent: str, name: str) -> list[dict[st
     path = [""]
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        archive.allowance.cells.spend(1 + len(attributes))
+        archive.allowance.definitions.spend(1)
         path.append(tag.rpartition(":")[2])
         if path[-2:] == [parent, name]:
             found.append({key.rpartition(":")[2]: value for key, value in attributes.items()})
@@ -68,7 +71,7 @@ def _tags(archive: Archive, member: str, parent: str, name: str) -> list[dict[st
 
 def _string_lengths(archive: Archive) -> "array[int]":
     xml = archive.read("xl/sharedStrings.xml") if "xl/sharedStrings.xml" in archive else b""
-    archive.allowance.cells.spend(sum(1 for _ in _STRING.finditer(xml)))
+    archive.allowance.definitions.spend(sum(1 for _ in _STRING.finditer(xml)))
     return array("I", (len(_TAG.sub(b"", b"<" + item)) for item in _STRING.split(xml)[1:]))
 
 
