@@ -29,7 +29,8 @@ def best_by_scip(problem, options):
     program, score = _Program(Shop(problem, options)), None
     if options.get("allow_overload") and program.minimise(program.overload):
         score = program.score()
-        program.solver.Add(program.overload <= score.overload * (1 + 1e-10))
+        # Fractions of parts would spend any slack on a lower value, at up to a hundred moves for a minute.
+        program.solver.Add(program.overload <= score.overload * (1 if options.get("allow_split") else 1 + 1e-10))
     if program.minimise(program.value):
         score = program.score()
     return Best(score, program.is_sure)
@@ -53,7 +54,7 @@ class _Program:
                     excess.append(
                         self.solver.NumVar(0, self.solver.infinity() if self._get("allow_overload") else 0, "")
                     )
-                    self.solver.Add(self._sum(load) - excess[-1] <= capacity * self._count[m, c])
+                    self.solver.Add((self._sum(load) - excess[-1]) * (1 / capacity) <= self._count[m, c])
                     self._loads.append((load, capacity, self._count[m, c]))
         self.overload = self.solver.Sum(excess)
         running = self.solver.Sum(weight * self._sum(costs) for weight, costs in self._costs)
