@@ -8,7 +8,7 @@ from pathlib import Path
 
 import click
 
-from cellform._jobs.logs import json_line
+from cellform._jobs.logs import JsonFormatter
 from cellform._jobs.private_files import write_private
 from cellform._jobs.settings import Settings
 from cellform_api.ticket import Ticket
@@ -35,7 +35,7 @@ def print_link(settings: Settings, host: str, port: int, ticket: Ticket | None) 
     record = logging.LogRecord("cellform.server", logging.INFO, "", 0, message, None, None)
     with suppress(OSError):  # a closed pipe is no reason to stop serving
         # As one more line of the log, since the two streams are often kept together.
-        click.echo(f"\n{message}\n" if on_terminal else json_line(record))
+        click.echo(f"\n{message}\n" if on_terminal else JsonFormatter().format(record))
     return file
 
 

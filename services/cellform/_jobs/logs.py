@@ -20,24 +20,20 @@ def hide_keys(text: str) -> str:
     return _SECRET.sub(r"\1***", text)
 
 
-def json_line(record: logging.LogRecord) -> str:
-    entry = {
-        "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
-        "level": record.levelname,
-        "message": record.getMessage(),
-        **_ids.get(),
-        **{name: value for name, value in vars(record).items() if name not in _STANDARD and value is not None},
-        "logger": record.name,
-        "pid": record.process,
-    }
-    if record.exc_info:
-        entry["traceback"] = logging.Formatter().formatException(record.exc_info)
-    return json.dumps(entry, default=str)
-
-
 class JsonFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        return hide_keys(json_line(record))
+        entry = {
+            "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
+            "level": record.levelname,
+            "message": record.getMessage(),
+            **_ids.get(),
+            **{name: value for name, value in vars(record).items() if name not in _STANDARD and value is not None},
+            "logger": record.name,
+            "pid": record.process,
+        }
+        if record.exc_info:
+            entry["traceback"] = self.formatException(record.exc_info)
+        return hide_keys(json.dumps(entry, default=str))
 
 
 def set_up_logging(level: str) -> None:

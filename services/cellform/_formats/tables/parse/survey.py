@@ -37,11 +37,13 @@ class Survey:
         A few cells that could be a row or a column of a table are kept, if the sheet is not too large with them.
         """
         lone, in_line = self._far_cells()
-        found = lone if self._allowance.blanks.has(self._blanks_without(lone)) else sorted(lone + in_line)
+        for found in (lone, sorted(lone + in_line)):
+            rows, columns = self._without(found)
+            if self._allowance.blanks.has(blanks := _blanks(rows, columns)):
+                break
         self.strays = [(self._rows[cell], self._columns[cell]) for cell in found]
-        rows, columns = self._without(found)
         self.width = max(columns, default=0) + 1
-        if not self._allowance.blanks.has(blanks := self._blanks_without(found)):
+        if not self._allowance.blanks.has(blanks):
             raise TooLargeError.at(
                 "",
                 f"The sheet {quoted(self._title)} reaches to row {max(rows):,} and column {self.width:,}, which makes "
@@ -60,14 +62,6 @@ class Survey:
         for cell in cells:
             kept[cell] = 0
         return array("I", compress(self._rows, kept)), array("I", compress(self._columns, kept))
-
-    def _blanks_without(self, cells: list[int]) -> int:
-        """Calamine gives every row from the first, and a filled one then gets its margin on the left."""
-        rows, columns = self._without(cells)
-        if not rows:
-            return 0
-        left = min(columns)
-        return max(0, max(rows) * (max(columns) + 1 - left) + (left and len(set(rows)) * left) - len(rows))
 
     def _far_cells(self) -> tuple[list[int], list[int]]:
         """Those of each small island away from A1 that is no table: the lone ones, and those in line with a table."""
@@ -89,6 +83,15 @@ class Survey:
             is_in_line = (is_tall and beside[row_band] > 1) or (is_wide and above[column_band] > 1)
             (in_line if is_in_line else lone).extend(own)
         return sorted(lone), in_line
+
+
+def _blanks(rows: Sequence[int], columns: Sequence[int]) -> int:
+    """Calamine gives every row from the first, and a filled one then gets its margin on the left."""
+    if not rows:
+        return 0
+    left = min(columns)
+    margins = len(set(rows)) * left if left else 0
+    return max(0, max(rows) * (max(columns) + 1 - left) + margins - len(rows))
 
 
 def _bands(filled: Iterable[int], far: int) -> dict[int, int]:
